@@ -1,0 +1,28 @@
+"""Exact results for the Heston model: the law and moments of V, the moments of Y, and ||Y - V||_q."""
+
+from hestonrv.theory.realized import lq_error, moment_estimator_limit, realized_covariance, realized_moment
+from hestonrv.theory.variance import (
+    autocovariance,
+    conditional_moment,
+    mixed_moment,
+    moment,
+    moments_to_parameters,
+    stationary_density,
+    stationary_moment,
+    transition_density,
+)
+
+__all__ = [
+    "autocovariance",
+    "conditional_moment",
+    "lq_error",
+    "mixed_moment",
+    "moment",
+    "moment_estimator_limit",
+    "moments_to_parameters",
+    "realized_covariance",
+    "realized_moment",
+    "stationary_density",
+    "stationary_moment",
+    "transition_density",
+]

@@ -1,0 +1,116 @@
+"""The law and the moments of the variance V.
+
+With alpha = 2 kappa theta / gamma^2, nu = exp(-kappa t) and s = gamma^2 (1 - nu) / (2 kappa), and given
+V(0) = v, the variable 2 V(t) / s is non-central chi-square with 2 alpha degrees of freedom and
+non-centrality 2 v nu / s. Hence
+
+    E[V(t)^q | V(0) = v] = sum over k of C(q, k) (alpha + k)...(alpha + q - 1) s^(q - k) (v nu)^k,
+
+and as t grows V(t) tends to the gamma law of shape alpha and scale gamma^2 / (2 kappa).
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import polynomial
+from numpy.typing import ArrayLike
+
+from hestonrv.errors import HestonError
+from hestonrv.model import Floats, Heston, count, positive
+
+
+def transition_density(model: Heston, v: ArrayLike, t: float, start: float) -> Floats:
+    """The density of V(t) at `v`, given V(0) = `start`."""
+    from scipy.stats import ncx2  # slow to import, and seldom needed
+
+    decay, spread = _decay_and_spread(model, positive("t", t))
+    centrality = 2 * _not_negative("start", start) * decay / spread
+    return ncx2.pdf(v, 2 * model.feller_ratio, centrality, scale=spread / 2)
+
+
+def stationary_density(model: Heston, v: ArrayLike) -> Floats:
+    """The density at `v` of the gamma law to which V tends."""
+    from scipy.stats import gamma
+
+    return gamma.pdf(v, model.feller_ratio, scale=model.theta / model.feller_ratio)
+
+
+def conditional_moment(model: Heston, q: int, t: float, start: ArrayLike) -> Floats:
+    """E[V(t)^q | V(0) = start]."""
+    return polynomial.polyval(_not_negative("start", start), _moment_polynomial(model, q, t))
+
+
+def stationary_moment(model: Heston, q: int) -> float:
+    """E[V^q] under the stationary law."""
+    return _moment_polynomial(model, q, math.inf)[0]
+
+
+def moment(model: Heston, q: int, t: float) -> float:
+    """E[V(t)^q], from the model's own v0."""
+    return mixed_moment(model, [t], [q])
+
+
+def mixed_moment(model: Heston, times: Sequence[float], powers: Sequence[int]) -> float:
+    """E[V(t1)^q1 ... V(tk)^qk], from the model's own v0 (the paper's Theorem 2).
+
+    Conditioning on the time before turns a polynomial in V into another, so we go from the last time back.
+    """
+    if len(times) != len(powers):
+        raise HestonError(f"{len(times)} times need as many powers, not {len(powers)}")
+    factors = sorted(zip(_not_negative("times", times).tolist(), powers, strict=True))
+    earlier = [0.0, *(t for t, _ in factors)]
+    expectation = np.ones(1)
+    for (t, power), before in reversed(list(zip(factors, earlier, strict=False))):
+        product = np.concatenate([np.zeros(count("a power", power, least=0)), expectation])
+        expectation = np.zeros_like(product)
+        for q in np.flatnonzero(product).tolist():
+            expectation[: q + 1] += product[q] * np.array(_moment_polynomial(model, q, t - before))
+    if model.v0 == "stationary":
+        return float(sum(weight * stationary_moment(model, q) for q, weight in enumerate(expectation)))
+    return float(polynomial.polyval(model.v0, expectation))
+
+
+def autocovariance(model: Heston, u: ArrayLike) -> Floats:
+    """The stationary K(u) = theta gamma^2 / (2 kappa) exp(-kappa |u|)."""
+    return model.theta**2 / model.feller_ratio * np.exp(-model.kappa * np.abs(u))
+
+
+def moments_to_parameters(
+    mean: ArrayLike, k0: ArrayLike, ku: ArrayLike, u: ArrayLike
+) -> tuple[Floats, Floats, Floats]:
+    """The paper's map from (mean, K(0), K(u)) to (kappa, theta, gamma), element by element.
+
+    theta = mean, kappa = -log(K(u) / K(0)) / u and gamma^2 = 2 K(0) kappa / theta. No model has these
+    moments unless mean > 0 and 0 < K(u) < K(0): a parameter that does not exist is NaN.
+    """
+    mean, k0, ku, u = (np.asarray(value, dtype=np.float64) for value in (mean, k0, ku, u))
+    theta = np.where(mean > 0, mean, np.nan)[()]
+    kappa = np.log(k0 / np.where((ku > 0) & (ku < k0) & (u > 0), ku, np.nan)) / u
+    return kappa, theta, np.sqrt(2 * k0 * kappa / theta)
+
+
+def moment_coefficients(q: int, alpha: Any, spread: Any, decay: Any) -> list[Any]:
+    """The coefficients in v of the sum atop this module, in the arithmetic of the arguments."""
+    return [
+        math.comb(q, k) * math.prod((alpha + j) * spread for j in range(k, q)) * (decay**k if k else 1)
+        for k in range(q + 1)
+    ]
+
+
+def _moment_polynomial(model: Heston, q: int, t: float) -> list[float]:
+    decay, spread = _decay_and_spread(model, float(_not_negative("t", t)))
+    coefficients = moment_coefficients(count("q", q, least=0), model.feller_ratio, spread, decay)
+    return [float(coefficient) for coefficient in coefficients]
+
+
+def _decay_and_spread(model: Heston, t: float) -> tuple[float, float]:
+    return math.exp(-model.kappa * t), -math.expm1(-model.kappa * t) * model.theta / model.feller_ratio
+
+
+def _not_negative(name: str, value: ArrayLike) -> Floats:
+    array = np.asarray(value, dtype=np.float64)
+    if not np.all(array >= 0):
+        raise HestonError(f"{name} must be 0 or more, not {value!r}")
+    return array
