@@ -1,0 +1,180 @@
+"""The default scheme, whose cost does not depend on J.
+
+V jumps between windows by its exact transition. A window is cut into equal blocks (see `bridge`), each of m
+returns; m need not be whole. If a block of length h has the integrated variance I and the return r, its
+squared returns sum to
+
+    r^2 / m + (I / m) chi2(m - 1)
+
+when V is constant in it. That V moves multiplies the variance of the second term by
+1 + gamma^2 h^2 (m + 1) / (6 I m), so that term is drawn from the gamma law with this mean and variance.
+Where J is smaller than the count of blocks, a return spans several blocks and m = 1.
+
+The path of V needs neither J nor rho, so cases that differ only in these share it.
+"""
+
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hestonrv._jit import kernel
+from hestonrv.errors import HestonError
+from hestonrv.model import Floats
+from hestonrv.simulation import bridge
+from hestonrv.simulation.grid import stream_on_grid
+from hestonrv.simulation.scheme import SEGMENT_SIZE, Case, Increments, Segment, generator, initial_variance
+from hestonrv.simulation.tiles import Tiling, join_tiles, tile
+
+_MOST_BLOCKS_A_WINDOW = 1_000_000
+
+
+class _Stage(NamedTuple):
+    """Consecutive windows that are cut alike."""
+
+    windows: int
+    intervals: int  # in a window; each holds m = J / intervals returns
+    blocks: int  # in an interval; above 1 only if m = 1
+
+
+@dataclass(frozen=True)
+class Block:
+    """Overlapping windows are summed from disjoint tiles if their grids line up, else followed one by one."""
+
+    @classmethod
+    def with_step(cls, dt: float | None) -> "Block":
+        if dt is not None:
+            raise HestonError("dt is for the euler scheme: the block scheme takes its step from the model")
+        return cls()
+
+    def path_key(self, case: Case) -> Hashable:
+        if not (tiling := tile(case)):
+            return case
+        model, sampling = tiling.tiles
+        return replace(model, rho=0.0, mu=0.0), replace(sampling, J=1), _stages(tiling.tiles), tiling.shape
+
+    def steps(self, case: Case) -> float:
+        if not (tiling := tile(case)):
+            span = case.sampling.eps + case.sampling.N * case.sampling.delta
+            return case.sampling.N * case.sampling.J + span / bridge.longest_block(
+                case.model, case.sampling.eps
+            )
+        return sum(stage.windows * (1 + stage.intervals * stage.blocks) for stage in _stages(tiling.tiles))
+
+    def cost(self, case: Case) -> float:
+        return 35e-9 * self.steps(case)
+
+    def stream(
+        self, cases: Sequence[Case], paths: int, seed: Hashable, priced: bool = False
+    ) -> Iterator[list[Segment]]:
+        seed = seed, self.path_key(cases[0])
+        tilings: list[Tiling] = [tiling for case in cases if (tiling := tile(case))]
+        if not tilings:
+            return ([segment] * len(cases) for segment in _stream_unaligned(cases[0], paths, seed))
+        tiles = _stream_disjoint([tiling.tiles for tiling in tilings], paths, seed, priced)
+        return join_tiles(tiles, *tilings[0].shape) if cases[0].sampling.overlaps else tiles
+
+
+def _stages(case: Case) -> tuple[_Stage, ...]:
+    """While V rises from a low v0 it needs shorter blocks than later."""
+    model, sampling = case
+    early = min(sampling.N, math.ceil(1 / (model.kappa * sampling.delta)))
+    stages = []
+    for skipped, windows in ((0, early), (early, sampling.N - early)):
+        longest = bridge.longest_block(model, sampling.first_end + skipped * sampling.delta)
+        if sampling.eps > _MOST_BLOCKS_A_WINDOW * longest:
+            raise HestonError(
+                f"eps = {sampling.eps:g} is too long for this model, whose variance changes within "
+                f"{longest:.2g}. Check that eps, kappa and gamma are in the same unit of time."
+            )
+        blocks = math.ceil(sampling.eps / longest)
+        intervals = min(blocks, sampling.J)
+        stages.append(_Stage(windows, intervals, math.ceil(blocks / intervals)))
+    return tuple(stage for stage in stages if stage.windows)
+
+
+def _stream_disjoint(cases: list[Case], paths: int, seed: Hashable, priced: bool) -> Iterator[list[Segment]]:
+    model, sampling = cases[0]
+    rng = generator(seed)
+    return_rngs = [generator(seed, case) for case in cases]
+    v = initial_variance(model, paths, rng)
+    log_prices = np.zeros((len(cases), paths))
+    gap = sampling.delta - sampling.eps
+    for stage in _stages(cases[0]):
+        h = sampling.eps / stage.intervals
+        # Only the price needs what happens between windows.
+        gap_blocks = math.ceil(gap / bridge.longest_block(model, sampling.delta)) if priced else bridge.JUMP
+        durations = np.array([gap] + [h] * stage.intervals)
+        blocks = np.array([gap_blocks] + [stage.blocks] * stage.intervals)
+        size = max(1, SEGMENT_SIZE // (paths * durations.size))
+        for done in range(0, stage.windows, size):
+            variance = bridge.advance(rng, model, v, durations, blocks, min(size, stage.windows - done))
+            at_ends = np.ascontiguousarray(variance.v[:, stage.intervals :: durations.size])
+            yield [
+                Segment(at_ends, *_returns(own_rng, case, stage.intervals, priced, variance, log_price))
+                for case, own_rng, log_price in zip(cases, return_rngs, log_prices, strict=True)
+            ]
+
+
+def _stream_unaligned(case: Case, paths: int, seed: Hashable) -> Iterator[Segment]:
+    rng = generator(seed)
+
+    def advance(v: Floats, time: float, durations: Floats) -> Increments:
+        longest = bridge.longest_block(case.model, max(time, case.sampling.eps))
+        return bridge.advance(rng, case.model, v, durations, np.ceil(durations / longest).astype(np.int64))
+
+    return stream_on_grid(case, paths, rng, advance)
+
+
+def _returns(
+    rng: np.random.Generator,
+    case: Case,
+    intervals: int,
+    priced: bool,
+    variance: Increments,
+    log_price: Floats,
+) -> tuple[Floats, Floats, Floats]:
+    model = case.model
+    eps, J = case.sampling.eps, case.sampling.J
+    gap = case.sampling.delta - eps if priced else 0.0
+    return _draw_returns(rng, model.mu, model.rho, model.gamma, eps, J, intervals, gap, variance, log_price)
+
+
+@kernel
+def _draw_returns(
+    rng: np.random.Generator,
+    mu: float,
+    rho: float,
+    gamma: float,
+    eps: float,
+    J: int,
+    intervals: int,
+    gap: float,
+    variance: Increments,
+    state: Floats,
+) -> tuple[Floats, Floats, Floats]:
+    """Y, the return and the log price of each window, which is a gap's column and then its intervals'."""
+    h, m = eps / intervals, J / intervals
+    movement = (gamma * h) ** 2 * (m + 1) / (6 * m)
+    windows = variance.v.shape[1] // (1 + intervals)
+    ys, returns, log_prices = np.empty((3, state.size, windows))
+    for path in range(state.size):
+        log_price = state[path]
+        for window in range(windows):
+            squares = total = 0.0  # squares is m times the sum of squared returns
+            for i in range(0 if gap > 0 else 1, 1 + intervals):
+                column = window * (1 + intervals) + i
+                integral = variance.integral[path, column]
+                own_noise = math.sqrt((1 - rho**2) * integral) * rng.standard_normal()
+                r = mu * (h if i else gap) + rho * variance.shock[path, column] + own_noise
+                log_price += r - integral / 2
+                if i:
+                    scale = 2 * (integral + movement)
+                    squares += r**2 + scale * rng.standard_gamma((m - 1) * integral / scale)
+                    total += r
+            ys[path, window], returns[path, window] = squares / (m * eps), total
+            log_prices[path, window] = log_price
+        state[path] = log_price
+    return ys, returns, log_prices

@@ -1,0 +1,85 @@
+"""The paper's scheme: Euler steps with full truncation, on the whole path.
+
+With V+ = max(V, 0), a step of length h is
+
+    V += kappa (theta - V+) h + gamma sqrt(V+ h) Z1,    R += mu h + sqrt(V+ h) (rho Z1 + sqrt(1 - rho^2) Z2).
+
+The time between two observations is cut into the fewest equal steps no longer than dt. Given V, the terms in
+Z2 between two observations add up to one normal variable, which is drawn as one.
+"""
+
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hestonrv._jit import kernel
+from hestonrv.errors import HestonError
+from hestonrv.model import Floats, positive
+from hestonrv.simulation.grid import Integers, stream_on_grid
+from hestonrv.simulation.scheme import Case, Increments, Segment, generator
+
+
+@dataclass(frozen=True)
+class Euler:
+    """Slow and biased by O(dt), but free of the block scheme's approximations."""
+
+    dt: float
+
+    @classmethod
+    def with_step(cls, dt: float | None) -> "Euler":
+        if dt is None:
+            raise HestonError("the euler scheme needs a time step: give dt, such as 1e-4")
+        return cls(positive("dt", dt))
+
+    def path_key(self, case: Case) -> Hashable:
+        return case
+
+    def steps(self, case: Case) -> float:
+        sampling = case.sampling
+        return (sampling.first_end + (sampling.N - 1) * sampling.delta) / self.dt + sampling.N * sampling.J
+
+    def cost(self, case: Case) -> float:
+        return 12e-9 * self.steps(case)
+
+    def stream(
+        self, cases: Sequence[Case], paths: int, seed: Hashable, priced: bool = False
+    ) -> Iterator[list[Segment]]:
+        model = cases[0].model
+        rng = generator(seed, self, cases[0])
+
+        def advance(v: Floats, time: float, durations: Floats) -> Increments:
+            steps = np.ceil(durations / self.dt * (1 - 1e-9)).astype(np.int64)
+            return _advance(rng, model.kappa, model.theta, model.gamma, v, durations, steps)
+
+        for segment in stream_on_grid(cases[0], paths, rng, advance):
+            yield [segment] * len(cases)
+
+
+@kernel
+def _advance(
+    rng: np.random.Generator,
+    kappa: float,
+    theta: float,
+    gamma: float,
+    state: Floats,
+    durations: Floats,
+    steps: Integers,
+) -> Increments:
+    ends, integrals, shocks = np.empty((3, state.size, durations.size))
+    lengths = durations / np.maximum(steps, 1)
+    for path in range(state.size):
+        v = state[path]
+        for i in range(durations.size):
+            h = lengths[i]
+            integral = shock = 0.0
+            for _ in range(steps[i]):
+                area = max(v, 0.0) * h
+                noise = math.sqrt(area) * rng.standard_normal()
+                v += kappa * (theta * h - area) + gamma * noise
+                integral += area
+                shock += noise
+            ends[path, i], integrals[path, i], shocks[path, i] = max(v, 0.0), integral, shock
+        state[path] = v
+    return Increments(ends, integrals, shocks)

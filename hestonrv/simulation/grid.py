@@ -1,0 +1,112 @@
+"""Realized variance from a path that visits every observation time of every window.
+
+Windows may overlap, and their grids need not line up. A scheme supplies the variance between consecutive
+times; this module draws the returns and sums their squares.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hestonrv._jit import kernel
+from hestonrv.model import Floats, Sampling
+from hestonrv.simulation.scheme import SEGMENT_SIZE, Case, Increments, Segment, initial_variance
+
+Integers = NDArray[np.int64]
+# (V of each path, updated in place; the time reached; the durations to go through) -> the variance over them
+Advance = Callable[[Floats, float, Floats], Increments]
+
+_SAME_TIME = 1e-7  # as a share of the time between two observations of one window
+
+
+def stream_on_grid(case: Case, paths: int, rng: np.random.Generator, advance: Advance) -> Iterator[Segment]:
+    """The segments of a batch of paths."""
+    model, sampling = case
+    v = initial_variance(model, paths, rng)
+    levels = np.zeros((paths, 2))  # R and the log price
+    open_windows = np.zeros((paths, min(sampling.N, math.ceil(sampling.eps / sampling.delta) + 2), 3))
+    time = 0.0
+    for durations, windows, points in _observations(sampling, max(1, SEGMENT_SIZE // paths)):
+        ends = points == sampling.J
+        variance = advance(v, time, durations)
+        squares, returns, log_price = _observe(
+            rng, model.mu, model.rho, durations, windows, points, ends, variance, levels, open_windows
+        )
+        time += float(durations.sum())
+        if ends.any():
+            yield Segment(variance.v[:, ends].copy(order="C"), squares / sampling.eps, returns, log_price)
+
+
+def _observations(sampling: Sampling, size: int) -> Iterator[tuple[Floats, Integers, Integers]]:
+    """Observation times in order, about `size` at once: time since the last, window, and point 0..J in it."""
+    J, spacing = sampling.J, sampling.eps / sampling.J
+    # Point n of window k has the rank k * stride + n, which orders times and ignores gaps between windows.
+    stride = sampling.delta / spacing if sampling.overlaps else J + 1.0
+    width = size * min(1.0, stride / J)
+    last_window, last_point, lead = 0, 0, sampling.first_end - sampling.eps
+    for low, high in itertools.pairwise(piece * width for piece in itertools.count()):
+        near = np.arange(max(0, int((low - J) / stride) - 1), min(sampling.N, int(high / stride) + 2))
+        if not near.size:
+            return
+        first, stop = (np.ceil(edge - near * stride).clip(0, J + 1).astype(np.int64) for edge in (low, high))
+        counts = stop - first
+        if not counts.any():
+            continue
+        windows = np.repeat(near, counts)
+        points = np.arange(windows.size) + np.repeat(stop - counts.cumsum(), counts)
+        if sampling.overlaps:
+            order = np.argsort(windows * stride + points, kind="stable")
+            windows, points = windows[order], points[order]
+        durations = np.diff(windows, prepend=last_window) * sampling.delta
+        durations += np.diff(points, prepend=last_point) * spacing
+        durations[0] += lead
+        durations[durations < _SAME_TIME * spacing] = 0.0
+        yield durations, windows, points
+        last_window, last_point, lead = windows[-1], points[-1], 0.0
+
+
+@kernel
+def _observe(
+    rng: np.random.Generator,
+    mu: float,
+    rho: float,
+    durations: Floats,
+    windows: Integers,
+    points: Integers,
+    ends: NDArray[np.bool_],
+    variance: Increments,
+    levels: Floats,
+    open_windows: Floats,
+) -> tuple[Floats, Floats, Floats]:
+    """The sum of squares, the return and the log price of the windows that end. Updates the last two."""
+    paths, slots, _ = open_windows.shape
+    squares, returns, log_prices = np.empty((3, paths, ends.sum()))
+    slot_of = windows % slots
+    for path in range(paths):
+        level, log_price = levels[path]
+        done = 0
+        for i in range(durations.size):
+            if durations[i] > 0:
+                integral = variance.integral[path, i]
+                own_noise = math.sqrt((1 - rho**2) * integral) * rng.standard_normal()
+                change = mu * durations[i] + rho * variance.shock[path, i] + own_noise
+                level += change
+                log_price += change - integral / 2
+            # An open window remembers R at its start, R at its last point, and its sum of squares.
+            slot = slot_of[i]
+            if points[i] == 0:
+                open_windows[path, slot, 0] = level
+                open_windows[path, slot, 2] = 0.0
+            else:
+                open_windows[path, slot, 2] += (level - open_windows[path, slot, 1]) ** 2
+            open_windows[path, slot, 1] = level
+            if ends[i]:
+                squares[path, done] = open_windows[path, slot, 2]
+                returns[path, done] = level - open_windows[path, slot, 0]
+                log_prices[path, done] = log_price
+                done += 1
+        levels[path, 0], levels[path, 1] = level, log_price
+    return squares, returns, log_prices
