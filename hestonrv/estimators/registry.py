@@ -1,0 +1,22 @@
+"""The estimators, by name."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from hestonrv.errors import EstimationError
+from hestonrv.estimators.base import Estimator
+from hestonrv.estimators.corrected import Corrected
+from hestonrv.estimators.direct import Direct
+from hestonrv.estimators.paper import Paper
+from hestonrv.estimators.qmle import Qmle
+from hestonrv.estimators.qmle_pinned import QmlePinned
+
+ESTIMATORS: Mapping[str, Estimator] = MappingProxyType(
+    {estimator.name: estimator for estimator in (Direct(), Paper(), Corrected(), Qmle(), QmlePinned())}
+)
+
+
+def named(name: str) -> Estimator:
+    if not isinstance(name, str) or name not in ESTIMATORS:
+        raise EstimationError(f"there is no estimator {name!r}. Choose one of {', '.join(ESTIMATORS)}.")
+    return ESTIMATORS[name]
