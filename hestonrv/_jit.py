@@ -13,7 +13,8 @@ def kernel(function: Function) -> Function:
 
     numba's cache watches one source file only: a kernel must not call a kernel of another file.
     """
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    # forceinline reaches numba's own samplers, and makes a gamma draw more than twice as fast.
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "forceinline": True}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # a read-only install with no home folder has nowhere to cache

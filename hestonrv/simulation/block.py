@@ -1,14 +1,8 @@
 """The default scheme, whose cost does not depend on J.
 
-V jumps between windows by its exact transition. A window is cut into equal blocks (see `bridge`), each of m
-returns; m need not be whole. If a block of length h has the integrated variance I and the return r, its
-squared returns sum to
-
-    r^2 / m + (I / m) chi2(m - 1)
-
-when V is constant in it. That V moves multiplies the variance of the second term by
-1 + gamma^2 h^2 (m + 1) / (6 I m), so that term is drawn from the gamma law with this mean and variance.
-Where J is smaller than the count of blocks, a return spans several blocks and m = 1.
+V jumps between windows by its exact transition. A window is cut into equal blocks, as few as the model allows,
+and each block's squared returns are drawn as one sum (see `block_draws`). Where J is smaller than the count of
+blocks, a return spans several blocks instead.
 
 The path of V needs neither J nor rho, so cases that differ only in these share it.
 """
@@ -20,10 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hestonrv._jit import kernel
 from hestonrv.errors import HestonError
 from hestonrv.model import Floats
-from hestonrv.simulation import bridge
+from hestonrv.simulation.block_draws import JUMP, draw_returns, draw_variance, longest_block
 from hestonrv.simulation.grid import stream_on_grid
 from hestonrv.simulation.scheme import SEGMENT_SIZE, Case, Increments, Segment, generator, initial_variance
 from hestonrv.simulation.tiles import Tiling, join_tiles, tile
@@ -58,9 +51,7 @@ class Block:
     def steps(self, case: Case) -> float:
         if not (tiling := tile(case)):
             span = case.sampling.eps + case.sampling.N * case.sampling.delta
-            return case.sampling.N * case.sampling.J + span / bridge.longest_block(
-                case.model, case.sampling.eps
-            )
+            return case.sampling.N * case.sampling.J + span / longest_block(case.model, case.sampling.eps)
         return sum(stage.windows * (1 + stage.intervals * stage.blocks) for stage in _stages(tiling.tiles))
 
     def cost(self, case: Case) -> float:
@@ -83,7 +74,7 @@ def _stages(case: Case) -> tuple[_Stage, ...]:
     early = min(sampling.N, math.ceil(1 / (model.kappa * sampling.delta)))
     stages = []
     for skipped, windows in ((0, early), (early, sampling.N - early)):
-        longest = bridge.longest_block(model, sampling.first_end + skipped * sampling.delta)
+        longest = longest_block(model, sampling.first_end + skipped * sampling.delta)
         if sampling.eps > _MOST_BLOCKS_A_WINDOW * longest:
             raise HestonError(
                 f"eps = {sampling.eps:g} is too long for this model, whose variance changes within "
@@ -102,18 +93,21 @@ def _stream_disjoint(cases: list[Case], paths: int, seed: Hashable, priced: bool
     v = initial_variance(model, paths, rng)
     log_prices = np.zeros((len(cases), paths))
     gap = sampling.delta - sampling.eps
+    # Only the price needs what happens between windows.
+    priced_gap = gap if priced else 0.0
+    gap_blocks = math.ceil(gap / longest_block(model, sampling.delta)) if priced else JUMP
     for stage in _stages(cases[0]):
         h = sampling.eps / stage.intervals
-        # Only the price needs what happens between windows.
-        gap_blocks = math.ceil(gap / bridge.longest_block(model, sampling.delta)) if priced else bridge.JUMP
         durations = np.array([gap] + [h] * stage.intervals)
         blocks = np.array([gap_blocks] + [stage.blocks] * stage.intervals)
         size = max(1, SEGMENT_SIZE // (paths * durations.size))
         for done in range(0, stage.windows, size):
-            variance = bridge.advance(rng, model, v, durations, blocks, min(size, stage.windows - done))
+            variance = draw_variance(rng, model, v, durations, blocks, min(size, stage.windows - done))
             at_ends = np.ascontiguousarray(variance.v[:, stage.intervals :: durations.size])
             yield [
-                Segment(at_ends, *_returns(own_rng, case, stage.intervals, priced, variance, log_price))
+                Segment(
+                    at_ends, *draw_returns(own_rng, case, variance, stage.intervals, priced_gap, log_price)
+                )
                 for case, own_rng, log_price in zip(cases, return_rngs, log_prices, strict=True)
             ]
 
@@ -122,59 +116,7 @@ def _stream_unaligned(case: Case, paths: int, seed: Hashable) -> Iterator[Segmen
     rng = generator(seed)
 
     def advance(v: Floats, time: float, durations: Floats) -> Increments:
-        longest = bridge.longest_block(case.model, max(time, case.sampling.eps))
-        return bridge.advance(rng, case.model, v, durations, np.ceil(durations / longest).astype(np.int64))
+        longest = longest_block(case.model, max(time, case.sampling.eps))
+        return draw_variance(rng, case.model, v, durations, np.ceil(durations / longest).astype(np.int64))
 
     return stream_on_grid(case, paths, rng, advance)
-
-
-def _returns(
-    rng: np.random.Generator,
-    case: Case,
-    intervals: int,
-    priced: bool,
-    variance: Increments,
-    log_price: Floats,
-) -> tuple[Floats, Floats, Floats]:
-    model = case.model
-    eps, J = case.sampling.eps, case.sampling.J
-    gap = case.sampling.delta - eps if priced else 0.0
-    return _draw_returns(rng, model.mu, model.rho, model.gamma, eps, J, intervals, gap, variance, log_price)
-
-
-@kernel
-def _draw_returns(
-    rng: np.random.Generator,
-    mu: float,
-    rho: float,
-    gamma: float,
-    eps: float,
-    J: int,
-    intervals: int,
-    gap: float,
-    variance: Increments,
-    state: Floats,
-) -> tuple[Floats, Floats, Floats]:
-    """Y, the return and the log price of each window, which is a gap's column and then its intervals'."""
-    h, m = eps / intervals, J / intervals
-    movement = (gamma * h) ** 2 * (m + 1) / (6 * m)
-    windows = variance.v.shape[1] // (1 + intervals)
-    ys, returns, log_prices = np.empty((3, state.size, windows))
-    for path in range(state.size):
-        log_price = state[path]
-        for window in range(windows):
-            squares = total = 0.0  # squares is m times the sum of squared returns
-            for i in range(0 if gap > 0 else 1, 1 + intervals):
-                column = window * (1 + intervals) + i
-                integral = variance.integral[path, column]
-                own_noise = math.sqrt((1 - rho**2) * integral) * rng.standard_normal()
-                r = mu * (h if i else gap) + rho * variance.shock[path, column] + own_noise
-                log_price += r - integral / 2
-                if i:
-                    scale = 2 * (integral + movement)
-                    squares += r**2 + scale * rng.standard_gamma((m - 1) * integral / scale)
-                    total += r
-            ys[path, window], returns[path, window] = squares / (m * eps), total
-            log_prices[path, window] = log_price
-        state[path] = log_price
-    return ys, returns, log_prices

@@ -17,8 +17,8 @@ import numpy as np
 from hestonrv._jit import kernel
 from hestonrv.errors import HestonError
 from hestonrv.model import Floats, positive
-from hestonrv.simulation.grid import Integers, stream_on_grid
-from hestonrv.simulation.scheme import Case, Increments, Segment, generator
+from hestonrv.simulation.grid import stream_on_grid
+from hestonrv.simulation.scheme import Case, Increments, Integers, Segment, generator
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 
 from hestonrv._jit import kernel
 from hestonrv.model import Floats, Sampling
-from hestonrv.simulation.scheme import SEGMENT_SIZE, Case, Increments, Segment, initial_variance
+from hestonrv.simulation.scheme import SEGMENT_SIZE, Case, Increments, Integers, Segment, initial_variance
 
-Integers = NDArray[np.int64]
 # (V of each path, updated in place; the time reached; the durations to go through) -> the variance over them
 Advance = Callable[[Floats, float, Floats], Increments]
 

@@ -1,0 +1,163 @@
+"""What the block scheme draws in one block, of length h and m returns.
+
+The variance at its end is exact: a scaled non-central chi-square variable. The integrated variance I, given
+both ends, comes from a gamma law, positive even where the Feller condition fails, with
+
+    mean = theta h + (V(0) + V(h) - 2 theta) tanh(kappa h / 2) / kappa,    variance = gamma^2 h^2 mean / 12.
+
+That mean makes E[I | V(0)] exact. The equation of V then gives the integral of sqrt(V) dB as
+(V(h) - V(0) - kappa theta h + kappa I) / gamma, and with it the block's return r. Were V constant in the
+block, its squared returns would sum to
+
+    r^2 / m + (I / m) chi2(m - 1).
+
+That V moves multiplies the variance of the second term by 1 + gamma^2 h^2 (m + 1) / (6 I m), so that term
+comes from the gamma law with this mean and variance. Nothing here needs m to be whole.
+"""
+
+import math
+
+import numpy as np
+
+from hestonrv._jit import kernel
+from hestonrv.model import Floats, Heston
+from hestonrv.simulation.scheme import Case, Increments, Integers
+from hestonrv.theory import moment
+
+# The scheme errs by what V does inside a block. These bound its drift and its variance there, relative to its
+# level; benchmarks/accuracy.py measures the bias that is left.
+_DRIFT_IN_BLOCK = 0.1
+_VARIANCE_IN_BLOCK = 0.05
+
+JUMP = 0  # as an interval's count of blocks: draw V at its end, and no integral
+
+
+def longest_block(model: Heston, time: float) -> float:
+    """The longest block that keeps the scheme accurate from `time` on."""
+    # Errors of Y weigh paths by V, hence this level. It rises from a low v0, or falls from a high one.
+    level = min(moment(model, 2, t) / moment(model, 1, t) for t in (time, math.inf))
+    drift_rate = model.kappa * max(1.0, model.theta / level)
+    return min(_DRIFT_IN_BLOCK / drift_rate, _VARIANCE_IN_BLOCK * level / model.gamma**2)
+
+
+def draw_variance(
+    rng: np.random.Generator, model: Heston, v: Floats, durations: Floats, blocks: Integers, repeats: int = 1
+) -> Increments:
+    """Take `v` in place through the intervals, `repeats` times over, each cut into its count of `blocks`."""
+    kappa = model.kappa
+    h = durations / np.maximum(blocks, 1)
+    end_weight = np.tanh(kappa * h / 2) / kappa
+    constants = np.column_stack(
+        [
+            np.exp(-kappa * h),
+            -np.expm1(-kappa * h) * model.gamma**2 / (4 * kappa),
+            end_weight,
+            model.theta * np.maximum(h - 2 * end_weight, 0),
+            (model.gamma * h) ** 2 / 12,
+        ]
+    )
+    return _draw_variance(rng, kappa, model.theta, model.gamma, v, durations, blocks, constants, repeats)
+
+
+def draw_returns(
+    rng: np.random.Generator, case: Case, variance: Increments, intervals: int, gap: float, log_price: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Y, the return and the log price of each window, taking `log_price` along in place.
+
+    A window has a column of `variance` for the gap before it, and then one for each of its `intervals`.
+    """
+    model, sampling = case
+    h, m = sampling.eps / intervals, sampling.J / intervals
+    return _draw_returns(rng, model.mu, model.rho, model.gamma, h, m, variance, intervals, gap, log_price)
+
+
+@kernel
+def _gamma(rng: np.random.Generator, mean: float, scale: float) -> float:
+    """A gamma variable of this mean, and of variance mean * scale."""
+    if mean > 16 * scale:
+        # Wilson and Hilferty's cube, at half the cost. From this shape on its variance is right to 2e-5,
+        # and a negative value lies 12 standard deviations away.
+        c = scale / (9 * mean)
+        return mean * (1 - c + math.sqrt(c) * rng.standard_normal()) ** 3
+    return scale * rng.standard_gamma(mean / scale) if mean > 0 else 0.0
+
+
+@kernel
+def _transition(rng: np.random.Generator, carried: float, scale: float, degrees: float) -> float:
+    """`scale` times a chi-square variable with these degrees of freedom and non-centrality carried / scale."""
+    if degrees > 1:
+        central = 2 * scale * rng.standard_gamma((degrees - 1) / 2)
+        return central + (math.sqrt(carried) + math.sqrt(scale) * rng.standard_normal()) ** 2
+    if carried < 1e12 * scale:
+        return 2 * scale * rng.standard_gamma(degrees / 2 + rng.poisson(carried / (2 * scale)))
+    # So large a Poisson mean is beyond doubles, and the law is normal anyway.
+    return carried + degrees * scale + 2 * math.sqrt(carried * scale) * rng.standard_normal()
+
+
+@kernel
+def _draw_variance(
+    rng: np.random.Generator,
+    kappa: float,
+    theta: float,
+    gamma: float,
+    state: Floats,
+    durations: Floats,
+    blocks: Integers,
+    constants: Floats,
+    repeats: int,
+) -> Increments:
+    degrees = 4 * kappa * theta / gamma**2
+    ends, integrals, shocks = np.empty((3, state.size, repeats * durations.size))
+    for path in range(state.size):
+        v = state[path]
+        column = 0
+        for _ in range(repeats):
+            for i in range(durations.size):
+                decay, scale, end_weight = constants[i, 0], constants[i, 1], constants[i, 2]
+                from_theta, bridge_scale = constants[i, 3], constants[i, 4]
+                start, integral = v, 0.0
+                for _ in range(max(blocks[i], 1) if durations[i] > 0 else 0):
+                    before, v = v, _transition(rng, v * decay, scale, degrees)
+                    if blocks[i] != JUMP:
+                        integral += _gamma(rng, from_theta + end_weight * (before + v), bridge_scale)
+                ends[path, column], integrals[path, column] = v, integral
+                shocks[path, column] = (v - start - kappa * (theta * durations[i] - integral)) / gamma
+                column += 1
+        state[path] = v
+    return Increments(ends, integrals, shocks)
+
+
+@kernel
+def _draw_returns(
+    rng: np.random.Generator,
+    mu: float,
+    rho: float,
+    gamma: float,
+    h: float,
+    m: float,
+    variance: Increments,
+    intervals: int,
+    gap: float,
+    state: Floats,
+) -> tuple[Floats, Floats, Floats]:
+    _, integrals, shocks = variance
+    movement = (gamma * h) ** 2 * (m + 1) / (6 * m)
+    windows = integrals.shape[1] // (1 + intervals)
+    ys, returns, log_prices = np.empty((3, state.size, windows))
+    for path in range(state.size):
+        log_price = state[path]
+        for window in range(windows):
+            squares = total = 0.0  # squares is m times the sum of squared returns
+            for i in range(0 if gap > 0 else 1, 1 + intervals):
+                column = window * (1 + intervals) + i
+                integral = integrals[path, column]
+                own_noise = math.sqrt((1 - rho**2) * integral) * rng.standard_normal()
+                r = mu * (h if i else gap) + rho * shocks[path, column] + own_noise
+                log_price += r - integral / 2
+                if i:
+                    squares += r**2 + _gamma(rng, (m - 1) * integral, 2 * (integral + movement))
+                    total += r
+            ys[path, window], returns[path, window] = squares / (m * h * intervals), total
+            log_prices[path, window] = log_price
+        state[path] = log_price
+    return ys, returns, log_prices
