@@ -1,0 +1,153 @@
+"""From the rows of one table to a series in time order, checked as a whole."""
+
+from pathlib import PurePath
+
+import numpy as np
+import polars as pl
+
+from hestonrv.market.reading import behaviour
+from hestonrv.market.reading.layout import runs_backwards
+from hestonrv.market.reading.names import words
+from hestonrv.market.reading.rows import Rows
+from hestonrv.market.reading.series import Guess, Kind, PriceSeries
+from hestonrv.model import Floats
+
+_SPLIT = 0.15  # a step in log(adjusted / close) that no ordinary dividend makes
+_MINUTE = 60_000_000
+
+
+def assemble(rows: Rows) -> PriceSeries:
+    table, layout, options = rows.table, rows.layout, rows.options
+    times, values = rows.finish()
+    notes = [*times.notes, *layout.prices.notes]
+    order = options.order or ("descending" if runs_backwards(times.micros) else "ascending")
+    values["time"] = times.micros
+    if times.utc_offset is not None:
+        values["utc_offset"] = times.utc_offset
+    del times.micros, times.utc_offset
+    _sort(values, order, notes)
+    label, price_guess = _settle_price(rows, values, notes)
+    _check(rows, values, label)
+
+    time_names = [str(table.label(column)) for column in layout.time]
+    if times.clock == "naive" and {"utc", "gmt"} & set(words(" ".join(time_names))):
+        notes.append("the header speaks of UTC but the times carry no zone: give --timezone UTC if it is so")
+    guesses = [
+        *table.guesses,
+        *[Guess("decimal mark", {".": "point", ",": "comma"}[layout.decimal], "--decimal")]
+        * bool(table.separator),
+        Guess("time column", ",".join(time_names), "--time-column"),
+        *times.guesses,
+        *[Guess("price column", price_guess, "--price-column")] * (label is not None),
+        Guess("order", order, "--order"),
+    ]
+    if layout.ticker is not None:
+        guesses.append(Guess("ticker column", str(table.label(layout.ticker)), "--ticker-column"))
+    return PriceSeries(
+        kind=_kind(rows, values),
+        time=values.pop("time").view("datetime64[us]"),
+        clock=times.clock,
+        zone=times.zone,
+        price_column=label,
+        guesses=tuple(
+            guess for guess in guesses if getattr(options, guess.flag[2:].replace("-", "_")) is None
+        ),
+        notes=tuple(f"{PurePath(table.name).name}: {note}" for note in notes),
+        **values,
+    )
+
+
+def _sort(values: dict[str, np.ndarray], order: str, notes: list[str]) -> None:
+    if order == "descending":
+        for role in values:
+            values[role] = values[role][::-1].copy()
+    if late := int(np.sum(values["time"][1:] < values["time"][:-1])):
+        notes.append(f"rows were sorted: the time steps back in {late:,} place{'s' * (late > 1)}")
+        rows = np.argsort(values["time"], kind="stable")
+        for role in values:
+            values[role] = values[role][rows]
+
+
+def _settle_price(
+    rows: Rows, values: dict[str, np.ndarray], notes: list[str]
+) -> tuple[str | int | None, str]:
+    """Put the price under "price"; return its column as --price-column would take it, and in words."""
+    labels = {role: rows.table.label(column) for role, column in rows.layout.prices.roles.items()}
+    if "bid" in values:
+        values["price"] = _mid(values.pop("bid"), values.pop("ask"), notes)
+        label = f"{labels['bid']},{labels['ask']}"
+        return label, f"{label} (their mid)"
+    if "price" not in values:
+        values["price"] = np.full(len(values["time"]), np.nan)
+        return None, ""
+    if "adjusted" in values:
+        adjusted, close = values.pop("adjusted"), values["price"]
+        factor = adjusted / np.where(close > 0, close, np.nan)
+        if (behaviour.log_steps(factor) > _SPLIT).any():
+            for role in values.keys() & {"open", "high", "low"}:
+                values[role] = values[role] * factor
+            values["price"] = adjusted
+            return labels["adjusted"], f"{labels['adjusted']} (as {labels['price']} jumps at a split)"
+    return labels["price"], str(labels["price"])
+
+
+def _mid(bid: Floats, ask: Floats, notes: list[str]) -> Floats:
+    """A side that is left blank has not changed. A side of zero is no quote, and gives no mid."""
+    one_sided = np.isnan(bid) != np.isnan(ask)
+    if count := np.count_nonzero(one_sided):
+        notes.append(f"quotes with one side blank keep that side from the quote before: {count:,}")
+        bid, ask = (
+            np.where(one_sided, pl.Series(side, nan_to_null=True).forward_fill().to_numpy(), side)
+            for side in (bid, ask)
+        )
+    return np.where((bid > 0) & (ask > 0), (bid + ask) / 2, np.minimum(bid, ask))
+
+
+def _kind(rows: Rows, values: dict[str, np.ndarray]) -> Kind:
+    if "bid" in rows.layout.prices.roles:
+        return "quotes"
+    if values.keys() & {"open", "high", "low"}:
+        return "bars"
+    on_minutes = not (values["time"][:10_000] % _MINUTE).any()
+    steps = np.diff(values["time"][:10_000])
+    regular = len(steps) > 0 and np.mean(steps == np.median(steps)) > 0.9 and np.median(steps) > 0
+    return "trades" if "volume" in values and not (on_minutes or regular) else "prices"
+
+
+def _check(rows: Rows, values: dict[str, np.ndarray], label: str | int | None) -> None:
+    """Hold what was decided on a sample against all rows."""
+    table, options, price = rows.table, rows.options, values["price"]
+    if options.ticker_column is None and _interleaved(values):
+        raise table.error(
+            "many rows share a time but differ in price, as if there were several tickers. Give "
+            "--ticker-column and --ticker; or --time-column if the time of day was missed; or "
+            "--ticker-column none if it is one series."
+        )
+    if options.price_column is not None or label is None:
+        return
+    if "high" in values and "low" in values:
+        high, low = values["high"], values["low"]
+        wrong = (high < low) if table.header else (price > high) | (price < low)
+        if np.mean(wrong) > 0.05:
+            raise table.error(
+                f"in {np.mean(wrong):.0%} of the rows the high and the low do not enclose the bar, "
+                "so the columns are not what they seem. Name the close with --price-column."
+            )
+    if reason := behaviour.unlike_a_price(price, rows.layout.prices.named):
+        raise table.error(
+            f"column {label!r} looks like {reason}. Give --realized {label} if it holds realized variances "
+            f"or volatilities, or --price-column {label} if it does hold prices. Returns must be "
+            "cumulated into prices first."
+        )
+
+
+def _interleaved(values: dict[str, np.ndarray]) -> bool:
+    """Bars come one a time. Ticks may share a time, but then they are close in price."""
+    time, main = values["time"], values.get("realized", values["price"])
+    shared = time[1:] == time[:-1]
+    if np.count_nonzero(shared) < max(2, 0.2 * len(time)):
+        return False
+    before, after = main[:-1][shared], main[1:][shared]
+    once_a_time = "high" in values or "realized" in values
+    apart = np.abs(after - before) > (0 if once_a_time else 0.05) * np.abs(before)
+    return bool(np.mean(apart) > 0.5)

@@ -1,0 +1,83 @@
+"""read_prices: every source, read table by table and merged."""
+
+import os
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+from hestonrv.errors import DataError
+from hestonrv.market.reading.assembly import assemble
+from hestonrv.market.reading.delimited import text_table
+from hestonrv.market.reading.frames import object_table, parquet_table
+from hestonrv.market.reading.limits import Budget, TooLarge
+from hestonrv.market.reading.merging import merge
+from hestonrv.market.reading.options import ReadOptions
+from hestonrv.market.reading.rows import Rows
+from hestonrv.market.reading.series import PriceSeries
+from hestonrv.market.reading.sources import explained, files
+from hestonrv.market.reading.table import NothingToRead, listed
+from hestonrv.market.reading.times import TextReader
+
+_MAX_NOTES = 20
+
+
+def read_prices(source: Any, options: ReadOptions = ReadOptions()) -> PriceSeries:  # noqa: B008  it is frozen
+    """Read prices and their times, working out whatever `options` leaves open.
+
+    `source` is a path, a folder, "-" for standard input, an open file, a list of these, a pandas or polars
+    object, or a pair (times, prices). Raises DataError if it is unreadable, ambiguous or too large.
+    """
+    sources = list(source) if isinstance(source, list | tuple) else [source]
+    if not sources:
+        raise DataError("no price files were given")
+    notes: list[str] = []
+    if all(isinstance(item, str | os.PathLike) or hasattr(type(item), "read") for item in sources):
+        tables = _read_files(sources, options, notes)
+    else:
+        tables = [Rows(object_table(source, Budget()), options)]
+    _check_one_ticker(tables, options)
+    _share_date_order(tables)
+    series = merge([(rows.table.name, assemble(rows)) for rows in tables])
+    notes += series.notes
+    if len(notes) > _MAX_NOTES:
+        notes[_MAX_NOTES - 1 : -1] = [f"and {len(notes) - _MAX_NOTES} more notes on other files"]
+    return replace(series, notes=tuple(notes))
+
+
+def _read_files(sources: list[Any], options: ReadOptions, notes: list[str]) -> list[Rows]:
+    budget, tables, passed_over = Budget(), [], []
+    with closing(files(sources, budget, notes)) as opened:
+        for file in opened:
+            try:
+                with explained(file.name):
+                    is_parquet = file.start(4) == b"PAR1"
+                    table = parquet_table(file, budget) if is_parquet else text_table(file, options, budget)
+                    tables.append(Rows(table, options))
+            except DataError as error:
+                if isinstance(error, TooLarge) or not (file.doubtful or isinstance(error, NothingToRead)):
+                    raise
+                passed_over.append(error)
+    if not tables:
+        raise next((error for error in passed_over if not isinstance(error, NothingToRead)), passed_over[0])
+    notes += [f"passed over {error}" for error in passed_over]
+    return tables
+
+
+def _check_one_ticker(tables: list[Rows], options: ReadOptions) -> None:
+    tickers = list({ticker: None for rows in tables for ticker in rows.tickers})
+    if options.ticker is None and len(tickers) > 1:
+        raise DataError(
+            f"the files hold several tickers: {listed(tickers)}. Choose one with --ticker, "
+            "or give --ticker-column none if they are one series."
+        )
+
+
+def _share_date_order(tables: list[Rows]) -> None:
+    """A file of one day cannot show whether the day comes first, but the files beside it can."""
+    readers = [
+        rows.reader for rows in tables if isinstance(rows.reader, TextReader) and not rows.reader.order
+    ]
+    possible = [set(reader.possible_orders()) for reader in readers]
+    if len(readers) > 1 and len(common := set.intersection(*possible)) == 1:
+        for reader in readers:
+            reader.order = min(common)

@@ -1,0 +1,159 @@
+"""The shape of a text table: its separator, where its rows begin, and what its columns are called.
+
+The rows are the lines that agree in width and hold a date (or, failing that, a number) in one same column.
+The header is the line above them that has the most known words.
+"""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate
+
+from hestonrv.errors import DataError
+from hestonrv.market.reading.dates import starts_with_date
+from hestonrv.market.reading.names import known_words, meaning
+from hestonrv.market.reading.options import ReadOptions
+from hestonrv.market.reading.table import NothingToRead
+
+HEAD_LINES = 200
+_SEPARATORS = "\t;|, "  # on a tie the first wins: the later ones also occur inside values
+_NUMBER = re.compile(r"[^\w#;|]{0,3}\d[\d.,' \xa0\u202f]*([eE][-+]?\d+)?[^\w;|]{0,2}")
+
+
+@dataclass(frozen=True)
+class Shape:
+    separator: str
+    header_rows: int
+    header: list[str] | None
+    width: int
+    short_rows: bool  # whether rows commonly leave out their last, empty fields
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of one line. The separator " " stands for any run of blanks."""
+    if separator == " ":
+        line = " ".join(line.split())
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=separator != " "))
+    except csv.Error:
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def find_shape(name: str, lines: list[str], options: ReadOptions) -> Shape:
+    """The shape of the table that begins with these lines."""
+    skipped = options.header_rows or 0
+    splits = {
+        separator: [split(line, separator) for line in lines[skipped:]]
+        for separator in options.separator or _SEPARATORS
+        if any(separator in line.replace("\t", " \t") for line in lines)
+    }
+    found = {separator: _data_rows(rows) for separator, rows in splits.items()}
+    if not any(found.values()):
+        raise NothingToRead(
+            f"{name}: found no rows with a time and a price; it begins {lines[0][:60]!r}. "
+            "If it is a table of prices, check --separator, --header-rows and --encoding."
+        )
+    most = max(map(len, found.values()))
+    separator = next(separator for separator in found if len(found[separator]) >= 0.6 * most)
+    rows = [splits[separator][i] for i in found[separator]]
+    header_rows = found[separator][0] if options.header_rows is None else skipped
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    header = _header(name, lines[:header_rows], separator, rows, width)
+    width = max(width, len(header or ()))
+    short_rows = separator != " " and sum(len(row) < width for row in rows) > max(1, 0.05 * len(rows))
+    return Shape(separator, header_rows, header, width, short_rows)
+
+
+@lru_cache(maxsize=4096)
+def _kind(cell: str) -> str:
+    if starts_with_date(cell):
+        return "date"
+    return "number" if _NUMBER.fullmatch(cell) else "text"
+
+
+def _data_rows(rows: list[list[str]]) -> list[int]:
+    """Which of the rows hold data."""
+    kinds = [[_kind(cell) for cell in row[:40]] for row in rows]
+    filled = [
+        i
+        for i, row in enumerate(kinds)
+        if len(row) - row.count("text") >= 2 and rows[i] != [str(n) for n in range(len(row))]
+    ]
+    places = Counter((kind, at) for i in filled for at, kind in enumerate(kinds[i]) if kind != "text")
+    if not places:
+        return []
+    common = [place for place, count in places.items() if count > 0.6 * max(places.values())]
+    kind, at = min(common)  # "date" sorts before "number"
+    keyed = {i for i, row in enumerate(kinds) if row[at : at + 1] == [kind]}
+    width = Counter(len(rows[i]) for i in filled).most_common(1)[0][0]
+    first = min((i for i in keyed.intersection(filled) if len(rows[i]) == width), default=len(rows))
+    while first - 1 in keyed and len(rows[first - 1]) > 1:  # rows whose values are missing
+        first -= 1
+    return sorted(i for i in keyed if i >= first and len(rows[i]) > 1)
+
+
+def _header(
+    name: str, lines: list[str], separator: str, rows: list[list[str]], width: int
+) -> list[str] | None:
+    used = max(len(_trimmed(row)) for row in rows if len(row) == width)
+    candidates = [_names(line.lstrip("#% "), separator, width) for line in lines]
+    candidates = [names for names in candidates if names and 2 * len(names) >= used]
+    if not candidates:
+        return None
+    names = max(reversed(candidates), key=lambda names: (known_words(" ".join(names)), sum(map(bool, names))))
+    others = [other for other in candidates if other is not names]
+    if len(names) == used - 1 and _lacks_first_name(names, rows[0], separator):
+        names = ["", *names]
+    if separator == " " and len(names) != width:
+        return None
+    if len(names) < used:
+        if known_words(" ".join(names)) < 2:
+            return None
+        raise DataError(
+            f"{name}: the header has {len(names)} fields but the rows have {used}. If numbers hold the "
+            f"separator {separator!r}, export them in quotes; else check --separator and --header-rows."
+        )
+    names += [""] * (width - len(names))
+    return _told_apart(names, others)
+
+
+def _names(line: str, separator: str, width: int) -> list[str]:
+    names = split(line, separator)
+    if separator == " " and len(names) > width:  # "Adj Close" in aligned columns
+        names = re.split(r"\s{2,}|\t", line.strip())
+    return names if any(names) else []
+
+
+def _trimmed(row: list[str]) -> list[str]:
+    return row[: max((i + 1 for i, cell in enumerate(row) if cell), default=0)]
+
+
+def _lacks_first_name(names: list[str], row: list[str], separator: str) -> bool:
+    """R and pandas write the index without a name; blanks part a date from its time of day."""
+    if len(names) == 1 and not known_words(names[0]):
+        return False  # a title
+    if separator == " " and re.fullmatch(r"\d\d?:\d\d.*", row[1]):
+        return True
+    return (meaning(names[0]).role in ("date", "time")) != (_kind(row[0]) == "date") and (
+        "date" in map(_kind, row[:2])
+    )
+
+
+def _told_apart(names: list[str], others: list[list[str]]) -> list[str]:
+    """Where a name repeats, add the ticker from another header row: "Close AAPL", "Close MSFT"."""
+    named = [name for name in names if name]
+    if len(set(named)) == len(named):
+        return names
+    for other in reversed(others):
+        # A merged cell is written once, above the first of its columns.
+        labels: list[str] = list(accumulate([*other, *[""] * len(names)], lambda last, cell: cell or last))
+        joined = [
+            f"{name} {label}".strip() if name and names.count(name) > 1 else name
+            for name, label in zip(names, labels, strict=False)
+        ]
+        if len(set(joined)) > len(set(names)):
+            return joined
+    return names

@@ -1,0 +1,176 @@
+"""Which columns hold the time, and in which form."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from hestonrv.market.reading import stamps
+from hestonrv.market.reading.names import words
+from hestonrv.market.reading.numbers import decimal_mark, to_numbers
+from hestonrv.market.reading.options import ReadOptions
+from hestonrv.market.reading.table import Table
+from hestonrv.market.reading.times import EXCEL_1970, DatetimeReader, NumberReader, TextReader, TimeReader
+
+_MOST = 0.6  # of a sample's filled cells; the rest may be footers and comments
+_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+_SECONDARY = {"local", "recv", "received", "updated", "created", "download", "downloaded", "export"}
+_TIME_OF_DAY = r"^\d\d?[:.]\d\d[:.]\d\d|^\d\d?:\d\d"
+
+
+def time_columns(table: Table, options: ReadOptions) -> list[tuple[int, ...]]:
+    """The columns that make up a time: the best choice first, then the other times of the table."""
+    if options.time_column is not None:
+        columns = table.find_several(options.time_column, "--time-column")
+        if len(columns) > len(_CALENDAR):
+            raise table.error(
+                "--time-column takes TIME, or DATE,TIME, or YEAR,MONTH,DAY and up to three more"
+            )
+        return [columns]
+    found = [_with_time_of_day(table, at) for at in table.columns if _holds_times(table, at, options)]
+    if options.date_format and not found:
+        found = [(at, at + 1) for at in table.columns[:-1] if _readable(table, (at, at + 1), options)]
+    if not (found := found or _calendar_columns(table)):
+        raise table.error(
+            f"found no column of dates among {table.listed(table.columns)}; the first row is "
+            f"{', '.join(map(str, table.sample.row(0)[:8])) if table.sample.height else 'ragged'}. "
+            "Name it with --time-column, and its form with --date-format or --epoch-unit."
+        )
+    distinct = {columns: table.sample[:, list(columns)].n_unique() for columns in found}
+
+    def rank(columns: tuple[int, ...]) -> tuple[bool, ...]:
+        role, rest = table.meanings[columns[0]]
+        coarse = distinct[columns] < 0.1 * max(distinct.values()) or distinct[columns] == 1
+        bare = role not in ("date", "time") and _all_numbers(table.sample[:, columns[0]])
+        return role == "other", coarse, bare, not _has_time_of_day(table, columns), bool(rest & _SECONDARY)
+
+    return sorted(found, key=rank)
+
+
+def time_reader(table: Table, columns: tuple[int, ...], options: ReadOptions) -> TimeReader:
+    cells = table.sample[:, columns[0]]
+    if len(columns) > 1:
+        return TextReader(table, options, _clock_digits(table.sample[:, columns[1]]))
+    if cells.dtype == pl.Datetime:
+        return DatetimeReader()
+    if options.date_format or not (options.epoch_unit or _all_numbers(cells)):
+        return TextReader(table, options)
+    if not options.epoch_unit and _compact_dates(table, columns[0], options):
+        return TextReader(table, options)
+    if _share(cells, r"^\d[.,]\d{1,6}[eE]\+?\d+$") > _MOST and cells.dtype == pl.String:
+        raise table.error(f"times such as {cells[0]} were rounded by a spreadsheet. Use the original file.")
+    if not options.epoch_unit and not _epoch_like(table, columns[0], named=True):
+        raise table.error(f"cannot tell what times such as {cells[0]} count. Give --epoch-unit.")
+    return NumberReader(options.epoch_unit, options.decimal or decimal_mark(table, columns) or ".")
+
+
+def _filled(cells: pl.Series) -> pl.Series:
+    """The cells that have a digit, as text."""
+    text = stamps.as_text(cells)
+    return text.filter(text.str.contains(r"\d"))
+
+
+def _share(cells: pl.Series, pattern: str) -> float:
+    filled = _filled(cells)
+    return int(filled.str.contains(pattern).sum()) / max(len(filled), 1)
+
+
+def _all_numbers(cells: pl.Series) -> bool:
+    return cells.dtype.is_numeric() or _share(cells, r"^-?\d+([.,]\d+)?([eE]\+?\d+)?$") > _MOST
+
+
+def _holds_times(table: Table, column: int, options: ReadOptions) -> bool:
+    cells, role = table.sample[:, column], table.meanings[column].role
+    if cells.dtype == pl.Datetime:
+        return True
+    if options.date_format or not _all_numbers(cells):
+        return _readable(table, (column,), options)
+    if role not in (None, "date", "time"):
+        return False
+    named = role in ("date", "time")
+    if options.epoch_unit and named:
+        return True
+    return _compact_dates(table, column, options) or _epoch_like(table, column, named)
+
+
+def _readable(table: Table, columns: tuple[int, ...], options: ReadOptions) -> bool:
+    rows = table.sample.filter(stamps.as_text(table.sample[:, columns[0]]).str.contains(r"\d"))
+    if rows.is_empty():
+        return False
+    reader = TextReader(table, options, _clock_digits(rows[:, columns[-1]]))
+    reader.add([rows.gather_every(1 + rows.height // 50)[:, column] for column in columns])
+    return reader.readable_share() > _MOST
+
+
+def _compact_dates(table: Table, column: int, options: ReadOptions) -> bool:
+    """Whether numbers are dates such as 20200102 or 202001020930. Other orders need a name to back them."""
+    named = table.meanings[column].role == "date" or options.time_column is not None
+    pattern = r"^(19|20)\d{6}(\d{4}|\d{6,9})?$" + (r"|^\d{6}$|^\d{8}$" if named else "")
+    return _share(table.sample[:, column], pattern) > _MOST and _readable(table, (column,), options)
+
+
+def _epoch_like(table: Table, column: int, named: bool) -> bool:
+    """Whether numbers have the size of times, and, lacking a name, also run one way as times do."""
+    values = to_numbers(_filled(table.sample[:, column]).str.replace(",", "."), ".").drop_nulls().to_numpy()
+    if not len(values):
+        return False
+    steps = np.diff(values)
+    if not named and min(np.sum(steps > 0), np.sum(steps < 0)) > 0.05 * len(steps):
+        return False
+    size, counts_rows = np.quantile(values, 0.9, method="lower"), len(steps) > 0 and np.all(steps == 1)
+    today = (date.today() - date(1970, 1, 1)).days + 366
+    if EXCEL_1970 < size < EXCEL_1970 + today:
+        # Seconds since midnight have this size too, but they are not whole seconds when taken for days.
+        whole_seconds = np.allclose(values * 86_400, np.rint(values * 86_400), rtol=0, atol=0.05)
+        first = column == 0 and whole_seconds and (named or not counts_rows)
+        return table.meanings[column].role == "date" or bool(first)
+    earliest = 1e8 if named else 6e8
+    return (named or not counts_rows) and any(earliest < size / 1000**k < today * 86_400 for k in range(4))
+
+
+def _with_time_of_day(table: Table, column: int) -> tuple[int, ...]:
+    """A column of dates, with the column that holds their time of day if there is one."""
+    if _has_time_of_day(table, (column,)):
+        return (column,)
+    days = table.sample[:, column]
+    for other in sorted(table.columns, key=lambda other: (abs(other - column), other < column)):
+        cells, role = table.sample[:, other], table.meanings[other].role
+        if other == column or cells.dtype == pl.Datetime or role not in (None, "date", "time"):
+            continue
+        repeats = days.n_unique() < 0.5 * len(days)
+        if _share(cells, _TIME_OF_DAY + r"(\D|$)") > _MOST and not _readable(table, (other,), ReadOptions()):
+            if repeats or other == column + 1 or role == "time":
+                return column, other
+        elif digits := _clock_digits(cells):
+            valid = _share(_filled(cells).str.zfill(digits), r"^([01]\d|2[0-4])[0-5]\d([0-5]\d\d*)?$") == 1
+            if (role == "time" and repeats) or (
+                valid and other == column + 1 and (repeats or role == "time")
+            ):
+                return column, other
+    return (column,)
+
+
+def _has_time_of_day(table: Table, columns: tuple[int, ...]) -> bool:
+    cells = table.sample[:, columns[0]]
+    if len(columns) > 1 or (_all_numbers(cells) and _share(cells, r"^\d{9}|[.,]\d*[1-9]") > 0):
+        return True
+    return bool(stamps.taken_apart(_filled(cells).head(500))["micros"].sum())
+
+
+def _clock_digits(cells: pl.Series) -> int | None:
+    """For times of day such as 930 or 93000, the digits of a full one: HHMM, HHMMSS or HHMMSSmmm."""
+    text = _filled(cells).str.replace(r"\.0$", "")
+    text = text.filter(text.str.contains(r"^\d{1,9}$"))
+    if len(text) <= _MOST * len(_filled(cells)):
+        return None
+    return next(digits for digits in (4, 6, 9) if (text.str.len_bytes() <= digits).all())
+
+
+def _calendar_columns(table: Table) -> list[tuple[int, ...]]:
+    names = [" ".join(words(name)).replace("time", "hour") for name in table.header or ()]
+    columns = []
+    for part in _CALENDAR:
+        if part not in names:
+            break
+        columns.append(names.index(part))
+    return [tuple(columns)] if len(columns) >= 3 else []
