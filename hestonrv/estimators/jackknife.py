@@ -1,14 +1,18 @@
-"""Standard errors and 95% intervals, by one method for every estimator."""
+"""The jackknife over batches of consecutive windows, which gives every standard error.
+
+Each estimate is made again without each batch. Neighbouring batches are correlated, so the variance is read
+from the slowest cosine waves in those replicates, which is a HAC estimate with a Student law. With all the
+waves it would be the ordinary jackknife.
+"""
 
 import numpy as np
 from scipy.fft import dct
-from scipy.special import stdtrit
 
 from hestonrv.estimators.design import Ints
 from hestonrv.model import Floats
 
 BATCHES = 32
-SIGNED = ("Ku", "rho", "mu")
+WAVES = 12
 
 
 def batch_edges(windows: int) -> Ints:
@@ -23,22 +27,14 @@ def leave_one_out(sums: Floats) -> Floats:
     return np.concatenate([total, total - sums], axis=-1)
 
 
-def summarise(values: dict[str, Floats], span: float) -> dict[str, Floats]:
-    """Each quantity's estimate, standard error and interval, (paths, 4), from `Fit.values`."""
-    return {name: _summary(name, replicates) for name, replicates in values.items()}
+def standard_error(values: Floats) -> tuple[Floats, int]:
+    """The standard error and its degrees of freedom, from estimates and replicates, (paths, 1 + batches).
 
-
-def _summary(name: str, values: Floats) -> Floats:
-    estimate = values[:, 0]
-    scaled = values if name in SIGNED else np.log(values)
-    batches = values.shape[1] - 1
-    terms = min(12, batches - 1)
-    waves = dct(scaled[:, 1:], norm="ortho")[:, 1 : terms + 1]
-    se = np.sqrt((waves**2).mean(axis=1) * (batches - 1) ** 2 / batches)
-    half = stdtrit(terms, 0.975) * se
-    if name == "rho":
-        estimate = estimate.clip(-1, 1)
-        return np.column_stack([estimate, se, (estimate - half).clip(-1, 1), (estimate + half).clip(-1, 1)])
-    if name in SIGNED:
-        return np.column_stack([estimate, se, estimate - half, estimate + half])
-    return estimate[:, None] * np.column_stack([np.ones_like(se), se, np.exp(-half), np.exp(half)])
+    The replicates' mean is at the estimate but for what they do not model, such as the end effects of the
+    paper's K(u). Its distance counts as error too.
+    """
+    replicates = values[:, 1:] - values[:, :1]
+    batches = replicates.shape[1]
+    waves = dct(replicates, norm="ortho")[:, 1 : WAVES + 1]
+    variance = (waves**2).mean(axis=1) * (batches - 1) ** 2 / batches + replicates.mean(axis=1) ** 2
+    return np.sqrt(variance), waves.shape[1]

@@ -79,8 +79,7 @@ class LikelihoodEstimator(Estimator):
             lower=np.array([np.log(FEWEST_RELAXATIONS / windows), -40, 0])[: self.parameters],
             upper=np.array([np.log(FASTEST_DECAY), 20, 30])[: self.parameters],
         )
-        start = _start(problems)
-        best, remainder, converged = problems.descend(start, problems.sums(problems.rows, start), TOLERANCE)
+        best, remainder, converged = problems.descend(_start(problems), TOLERANCE)
 
         log_k, w, _ = problems.coordinates(best).T.copy()
         k = np.exp(log_k)
@@ -90,7 +89,9 @@ class LikelihoodEstimator(Estimator):
         failures = _failures(problems, best, converged, white - _profile(sums[:, 0]))
         best[list(failures)] = np.nan
 
-        replicates = _replicates(problems, best, sums[:, 1:], theta[:, 1:], edges) - remainder[:, None]
+        replicates = (
+            _replicates(problems, best, sums[:, 1:], theta[:, 1:], edges) - remainder.clip(-1, 1)[:, None]
+        )
         points = np.concatenate([best[:, None], replicates], axis=1)
         values = {
             "kappa": np.exp(points[..., 0]) / design.delta,
@@ -133,7 +134,7 @@ def _replicates(problems: Problems, best: Floats, sums: Floats, theta: Floats, e
     for columns in (slice(kalman.SQUARES, kalman.SQUARES + 1), kalman.SQUARES_SLOPE, kalman.ERROR_MATRIX):
         sums[:, columns] *= (problems.mean[rows] / mean)[:, None] ** 2  # into units of the replicate's mean
     reduced = replace(problems, rows=rows, mean=mean, omit=omit)
-    points, remainder, _ = reduced.descend(best[rows], sums, REPLICATE_TOLERANCE)
+    points, remainder, _ = reduced.descend(best[rows], REPLICATE_TOLERANCE, sums)
     return (points + remainder.clip(-1, 1)).reshape(paths, batches, -1)
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from hestonrv.errors import HestonError
 from hestonrv.estimators.base import Estimator, Fit
 from hestonrv.estimators.design import Design, Ints
-from hestonrv.estimators.jackknife import batch_edges, summarise
+from hestonrv.estimators.intervals import summarise
+from hestonrv.estimators.jackknife import batch_edges
 from hestonrv.estimators.lag_sums import LagSums
 from hestonrv.estimators.leverage import ReturnSums
 from hestonrv.estimators.moments import MomentEstimator
@@ -83,7 +84,8 @@ class Recorder:
         else:
             inputs = (self._held[name] for name in _inputs(estimator))
             fit = fit_whole(estimator, request.lag, self._design, self._edges, *inputs)
-        summary = summarise(fit.values, self._sampling.N * self._sampling.delta)
+        windows = self._sampling.N
+        summary = summarise(fit.values, self._design, windows, windows * self._design.delta)
         result = {name: summary[name] for name in estimator.quantities}
         return result if fit.lag is None else result | {"lag": fit.lag}
 

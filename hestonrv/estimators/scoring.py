@@ -16,6 +16,7 @@ from hestonrv.model import Floats
 
 MOST_STEPS = 200
 LONGEST_STEP = 1.0
+NUDGE = 1e-5  # for the slopes of the coordinates
 SYMMETRIC = [[0, 1], [1, 2]]
 
 
@@ -31,58 +32,60 @@ class Problems:
     lower: Floats
     upper: Floats
 
-    def sums(self, which: Ints, points: Floats) -> Floats:
-        """The filter's sums for these problems, at these points."""
-        log_k, w, _ = self.coordinates(points).T.copy()
-        edges = np.zeros((len(which), 4), dtype=np.int64)
-        edges[:, 1:3], edges[:, 3] = self.omit[which], self.series.shape[1]
-        parts = kalman.likelihood_sums(
-            self.series, self.rows[which], self.mean[which], np.exp(log_k), w, edges
-        )
-        return parts[:, 0] + parts[:, 2]
+    def descend(
+        self, start: Floats, tolerance: float, sums: Floats | None = None
+    ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+        """Step from `start` until the next step is within the tolerance. `sums` are the filter's, if known.
 
-    def objective(self, points: Floats, sums: Floats) -> Floats:
-        s = self.coordinates(points)[:, 2]
-        return sums[:, kalman.COUNT] * s + sums[:, kalman.LOG_F] + sums[:, kalman.SQUARES] * np.exp(-s)
+        Returns the last points, the step from each that ignores the bounds, and whether each is a minimum.
+        """
+        points, which, length = start.copy(), np.arange(len(start)), np.ones(len(start))
+        objective, step, unbounded = self._assess(which, points, sums)
+        for _ in range(MOST_STEPS):
+            size = np.abs(step).max(axis=1)
+            which = np.flatnonzero(size * length >= tolerance)
+            if not which.size:
+                break
+            shortened = step[which] * (length * np.minimum(1, LONGEST_STEP / size))[which, None]
+            trial = self._within_bounds(points[which], shortened)
+            assessed = self._assess(which, trial)
+            better = assessed[0] < objective[which]
+            for held, new in zip((points, objective, step, unbounded), (trial, *assessed), strict=True):
+                held[which[better]] = new[better]
+            length[which] = np.where(better, np.minimum(1, 2 * length[which]), length[which] / 4)
+        # Rounding can stall the search just short of the tolerance. A stall any further off is a failure.
+        return points, unbounded, np.abs(step).max(axis=1) < 1000 * tolerance
 
-    def steps(self, points: Floats, sums: Floats) -> tuple[Floats, Floats]:
-        """The scoring step that holds a parameter pressed against its bound, and the step that does not."""
-        nudges = 1e-5 * np.eye(points.shape[1])
-        ahead, behind = (self.coordinates(points[:, None] + sign * nudges) for sign in (1, -1))
-        jacobian = (ahead - behind) / 2e-5
-        gradient, information = _derivatives(sums, self.coordinates(points)[:, 2])
+    def _assess(
+        self, which: Ints, points: Floats, sums: Floats | None = None
+    ) -> tuple[Floats, Floats, Floats]:
+        """The objective, the step that holds a parameter pressed to its bound, and the step that does not."""
+        size = points.shape[1]
+        nudges = NUDGE * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
+        around = self.coordinates(points[:, None] + nudges)
+        jacobian = (around[:, 1 : size + 1] - around[:, size + 1 :]) / (2 * NUDGE)
+        log_k, w, s = around[:, 0].T.copy()
+        sums = self._filter(which, np.exp(log_k), w) if sums is None else sums
+        objective = sums[:, kalman.COUNT] * s + sums[:, kalman.LOG_F] + sums[:, kalman.SQUARES] * np.exp(-s)
+
+        gradient, information = _derivatives(sums, s)
         gradient = np.einsum("nia,na->ni", jacobian, gradient)
         information = np.einsum("nia,nab,njb->nij", jacobian, information, jacobian)
         unbounded = _solve(information, -gradient)
-        free = ~(((points <= self.lower) & (unbounded < 0)) | ((points >= self.upper) & (unbounded > 0)))
-        return _solve(information * free[:, None] * free[..., None], -gradient * free), unbounded
+        free = ~np.where(unbounded < 0, points <= self.lower, points >= self.upper)
+        return objective, _solve(information * free[:, None] * free[..., None], -gradient * free), unbounded
 
-    def descend(
-        self, start: Floats, sums: Floats, tolerance: float
-    ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-        """From `start`, where the filter gave `sums`, step until the next step is within the tolerance.
+    def _filter(self, which: Ints, k: Floats, w: Floats) -> Floats:
+        edges = np.zeros((len(which), 4), dtype=np.int64)
+        edges[:, 1:3], edges[:, 3] = self.omit[which], self.series.shape[1]
+        parts = kalman.likelihood_sums(self.series, self.rows[which], self.mean[which], k, w, edges)
+        return parts[:, 0] + parts[:, 2]
 
-        Returns the last points, the unbounded step from each, and whether each got there.
-        """
-        points, sums = start.copy(), sums.copy()
-        remainder, length = np.zeros_like(points), np.ones(len(points))
-        converged, which = np.zeros(len(points), dtype=bool), np.arange(len(points))
-        for _ in range(MOST_STEPS):
-            step, remainder[which] = self.steps(points[which], sums[which])
-            size = np.abs(step).max(axis=1)
-            # Where no short step helps either, the objective is flat to rounding.
-            converged[which] = size * length[which] < tolerance
-            going = ~converged[which] & np.isfinite(size)
-            which, step, size = which[going], step[going], size[going]
-            if not which.size:
-                break
-            step *= (length[which] * np.minimum(1, LONGEST_STEP / size))[:, None]
-            trial = (points[which] + step).clip(self.lower, self.upper)
-            trial_sums = self.sums(which, trial)
-            better = self.objective(trial, trial_sums) < self.objective(points[which], sums[which])
-            points[which[better]], sums[which[better]] = trial[better], trial_sums[better]
-            length[which] = np.where(better, np.minimum(1, 2 * length[which]), length[which] / 4)
-        return points, remainder, converged
+    def _within_bounds(self, points: Floats, step: Floats) -> Floats:
+        """Stop at the first bound on the way. Clipping alone would turn the step, perhaps uphill."""
+        room = np.where(step < 0, points - self.lower, self.upper - points)
+        share = np.where(room > 0, room / np.abs(step), np.inf).min(axis=1, keepdims=True)
+        return (points + step * np.minimum(1, share + 1e-6)).clip(self.lower, self.upper)
 
 
 def _derivatives(sums: Floats, s: Floats) -> tuple[Floats, Floats]:
@@ -101,4 +104,7 @@ def _derivatives(sums: Floats, s: Floats) -> tuple[Floats, Floats]:
 def _solve(matrices: Floats, vectors: Floats) -> Floats:
     """The ridge keeps one singular problem from raising an error for all."""
     ridge = 1e-12 * (1 + np.trace(matrices, axis1=1, axis2=2))[:, None, None] * np.eye(vectors.shape[1])
-    return np.linalg.solve(matrices + ridge, vectors[..., None])[..., 0]
+    sound = np.isfinite(matrices).all(axis=(1, 2))
+    solutions = np.full_like(vectors, np.nan)
+    solutions[sound] = np.linalg.solve((matrices + ridge)[sound], vectors[sound, :, None])[..., 0]
+    return solutions

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hestonrv.errors import EstimationError
-from hestonrv.estimators.design import Design
+from hestonrv.estimators.design import Design, Ints
 from hestonrv.estimators.inputs import as_series, as_variances, varying
-from hestonrv.estimators.jackknife import batch_edges, summarise
+from hestonrv.estimators.intervals import summarise
+from hestonrv.estimators.jackknife import batch_edges
 from hestonrv.estimators.likelihood import FEWEST_WINDOWS
 from hestonrv.estimators.recorder import fit_whole
 from hestonrv.estimators.registry import named
@@ -52,7 +53,9 @@ def estimate_parameters(
         fit = fit_whole(method, steps, design, edges, series[None], increments)
         if fit.failures:
             raise EstimationError(f"the estimator '{estimator}' has no estimate: {fit.failures[0]}.")
-        summary = summarise(fit.values, windows * design.delta)
+        summary = summarise(
+            fit.values, design, windows, _time_covered(present, fit.values["kappa"][0, 0], design)
+        )
     return ParameterEstimates(
         kappa=_estimate("kappa", summary),
         theta=_estimate("theta", summary),
@@ -64,6 +67,12 @@ def estimate_parameters(
         windows=windows,
         noise_variance=None if fit.noise_variance is None else float(fit.noise_variance[0]),
     )
+
+
+def _time_covered(present: Ints, kappa: float, design: Design) -> float:
+    """A gap hides nothing of V while it is short against 2 / kappa, and counts for no more if it is longer."""
+    gaps = np.diff(present) * design.delta
+    return design.delta + np.minimum(gaps, max(design.delta, 2 / kappa)).sum()
 
 
 def _lag_in_windows(lag: float | str, design: Design) -> int | None:
