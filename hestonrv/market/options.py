@@ -1,0 +1,124 @@
+"""The choices that turn prices into realized variances, checked before any file is read."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+from zoneinfo import ZoneInfo
+
+from hestonrv.errors import HestonError
+from hestonrv.market.durations import DAY, HOUR, MINUTE, parse_duration
+from hestonrv.model import positive
+
+Measure: TypeAlias = Literal["rv", "bipower", "kernel"]
+Overnight: TypeAlias = Literal["scale", "drop"]
+Stamps: TypeAlias = Literal["start", "end"]
+Units: TypeAlias = Literal[
+    "variance",
+    "percent-squared",
+    "volatility",
+    "percent",
+    "annual-variance",
+    "annual-volatility",
+    "annual-percent",
+]
+
+TRADING_WEEKS = {"24/5": 5, "24/7": 7}
+
+
+@dataclass(frozen=True)
+class Hours:
+    """A daily session: when it opens, from midnight, and how long it lasts."""
+
+    open: int
+    length: int
+
+    def __str__(self) -> str:
+        close = (self.open + self.length - 1) % DAY + 1
+        return "-".join(f"{time // HOUR:02}:{time % HOUR // MINUTE:02}" for time in (self.open, close))
+
+    @property
+    def date_shift(self) -> int:
+        """1 if the session is named after the day that follows its open, as one from 18:00 to 17:00 is."""
+        return (self.open + self.length // 2) // DAY
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `fit` that shape Y, which documents them. None means "work it out"."""
+
+    session: str | None = None
+    timezone: str | None = None
+    stamped_in: str | None = None
+    stamps: Stamps | None = None
+    days_per_year: float | None = None
+    sampling: str | None = None
+    window: str | None = None
+    overnight: Overnight = "scale"
+    measure: Measure = "rv"
+    clean: bool = True
+    units: Units | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("--overnight", self.overnight, get_args(Overnight))
+        check_choice("--measure", self.measure, get_args(Measure))
+        if self.stamps is not None:
+            check_choice("--stamps", self.stamps, get_args(Stamps))
+        if self.units is not None:
+            check_choice("--units", self.units, get_args(Units))
+        if self.days_per_year is not None and not 1 <= positive("--days-per-year", self.days_per_year) <= 366:
+            raise HestonError(f"--days-per-year must lie between 1 and 366, not {self.days_per_year:g}")
+        _check_zone("--timezone", self.timezone)
+        _check_zone("--stamped-in", self.stamped_in)
+        _, step, window = self.hours, self.step, self.window_length
+        if step and step > DAY:
+            raise HestonError(f"--sampling can be at most 1d, not {self.sampling}; --window may be longer")
+        if step and window and window < 2 * step:
+            raise HestonError(
+                f"--window {self.window} must hold at least two steps of --sampling {self.sampling}"
+            )
+
+    @property
+    def step(self) -> int | None:
+        """The time between sampled prices, if stated."""
+        return None if self.sampling is None else parse_duration("--sampling", self.sampling)
+
+    @property
+    def window_length(self) -> int | None:
+        """The length of a window, if stated. A day stands for a session."""
+        return None if self.window is None else parse_duration("--window", self.window)
+
+    @property
+    def days_a_week(self) -> int | None:
+        """5 or 7, if the session was given as 24/5 or 24/7."""
+        return TRADING_WEEKS.get(self.session or "")
+
+    @property
+    def hours(self) -> Hours | None:
+        """The session, if given as two times of day."""
+        if self.session is None or self.days_a_week:
+            return None
+        time = r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)"
+        match = re.fullmatch(rf"\s*{time}\s*-\s*{time}\s*", str(self.session))
+        if not match:
+            raise HestonError(
+                f"--session takes hours such as 09:30-16:00, or 24/5 or 24/7, not {self.session!r}"
+            )
+        start, end = (int(match[i]) * HOUR + int(match[i + 1]) * MINUTE for i in (1, 3))
+        return Hours(start % DAY, (end - start) % DAY or DAY)
+
+
+def check_choice(flag: str, value: object, choices: tuple[str, ...]) -> None:
+    """Refuse a value that is not one of the choices."""
+    if value not in choices:
+        raise HestonError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def _check_zone(flag: str, name: str | None) -> None:
+    if name is None:
+        return
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError, TypeError):
+        raise HestonError(
+            f"{flag} takes an IANA name such as America/New_York, Europe/London or UTC, not {name!r}"
+        ) from None

@@ -1,0 +1,35 @@
+"""What can be wrong with a fit. Each message gives the evidence and the remedy."""
+
+from hestonrv.errors import DataError, HestonWarning
+
+
+class TooLittleDataError(DataError):
+    """The prices fill too few windows. The message says how many are needed."""
+
+
+class LagWarning(HestonWarning):
+    """Variance forgets at more than one speed, so kappa depends on the lag."""
+
+
+class ShortSampleWarning(HestonWarning):
+    """The sample spans few half-lives of the variance."""
+
+
+class DominantWindowWarning(HestonWarning):
+    """One window carries much of the variation of Y."""
+
+
+class NoiseWarning(HestonWarning):
+    """Bid-ask bounce or rounding inflates Y at the chosen sampling."""
+
+
+class PrecisionWarning(HestonWarning):
+    """A window holds so few returns that Y is a rough measure of V."""
+
+
+class MissingDataWarning(HestonWarning):
+    """A large share of the windows is missing."""
+
+
+class SplitWarning(HestonWarning):
+    """A jump was taken for a stock split and removed."""

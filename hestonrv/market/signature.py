@@ -1,0 +1,74 @@
+"""The volatility signature: average realized variance against the time between sampled prices.
+
+The model makes it flat. Noise in the prices makes it rise as the sampling gets finer.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hestonrv.market.durations import DAY, HOUR, ROUND_STEPS, Ints
+from hestonrv.market.grid import sample
+from hestonrv.market.options import Hours
+from hestonrv.market.sessions import Spacing
+from hestonrv.market.ticks import Ticks
+from hestonrv.model import Floats
+
+_MOST_POINTS = 1_500_000  # on one grid, which keeps the signature a small part of the work
+_COARSE = 4  # times the fit's step: the sampling that the fit's is compared with
+
+
+@dataclass(frozen=True)
+class Signature:
+    """The mean annualised `variance` at each of the `steps`, and the fit's own `step`, in microseconds.
+
+    `excess` is the share of the variance at the fit's step that is gone at `coarse_step`.
+    """
+
+    steps: Ints
+    variance: Floats
+    step: int
+    coarse_step: int
+    excess: float
+    excess_se: float
+
+
+def intraday_signature(
+    ticks: Ticks, opens: Ints, hours: Hours, spacing: Spacing, step: int, per_year: float
+) -> Signature:
+    """The signature of plain realized variance within the sessions that open at `opens`."""
+    finest = max(spacing.step, len(opens) * hours.length // _MOST_POINTS)
+    coarsest = min(max(HOUR, _COARSE * step), hours.length)
+    steps = {
+        size for size in (finest, *ROUND_STEPS) if finest <= size <= coarsest and size % spacing.step == 0
+    }
+    coarse = min(_COARSE * step, hours.length)
+    days = {}
+    for size in steps | {step, coarse}:
+        grid = sample(ticks, opens, hours, size)
+        days[size] = np.zeros(len(opens))
+        days[size][np.searchsorted(opens, grid.opens)] = grid.by_session(grid.returns**2)
+    return _signature({size: float(rv.mean()) * per_year for size, rv in days.items()}, days, step, coarse)
+
+
+def daily_signature(returns: Floats, per_year: float) -> Signature | None:
+    """The signature of consecutive daily returns, at steps of up to ten days."""
+    blocks = returns[len(returns) % 20 :].reshape(-1, 20)
+    if not len(blocks):
+        return None
+    rv = {
+        n * DAY: np.sum(blocks.reshape(len(blocks), -1, n).sum(axis=2) ** 2, axis=1) for n in (1, 2, 4, 5, 10)
+    }
+    return _signature(
+        {size: float(v.mean()) * per_year / 20 for size, v in rv.items()}, rv, DAY, _COARSE * DAY
+    )
+
+
+def _signature(levels: dict[int, float], days: dict[int, Floats], step: int, coarse: int) -> Signature:
+    total = float(days[step].sum()) or math.inf
+    excess = days[step] - days[coarse]
+    share = float(excess.sum()) / total
+    se = float(np.linalg.norm(excess - share * days[step])) / total
+    steps = sorted(levels)
+    return Signature(np.array(steps), np.array([levels[size] for size in steps]), step, coarse, share, se)

@@ -1,0 +1,60 @@
+"""From the rows of a file to clean log prices at instants on the market's clock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hestonrv.market.cleaning import bad_prints, filler_rows, without_splits
+from hestonrv.market.durations import DAY, Ints, Mask, last_of_each
+from hestonrv.market.ledger import Ledger
+from hestonrv.market.reading import PriceSeries
+from hestonrv.model import Floats
+
+
+@dataclass(frozen=True)
+class Ticks:
+    """Log prices and the ascending instants at which they held."""
+
+    time: Ints
+    log_price: Floats
+
+
+def usable_rows(series: PriceSeries, ledger: Ledger) -> Mask:
+    """Marks the rows with a positive price that are the last at their stamp and are not filler."""
+    rows = (series.price > 0) & np.isfinite(series.price)
+    ledger.count("unusable_prices", np.sum(~rows))
+    last = last_of_each(series.time.view(np.int64)[rows])
+    ledger.count("duplicate_stamps", np.sum(~last))
+    rows[rows] = last
+    if rows.any():
+        filler = filler_rows(series, rows)
+        ledger.count("filler_rows", filler.sum())
+        rows[rows] = ~filler
+    return rows
+
+
+def day_numbers(wall: Ints) -> Ints:
+    """The day of each daily stamp. One that daylight saving moves across midnight stays on its day."""
+    usual = int(np.quantile(wall % DAY, 0.5, method="lower"))
+    return (wall - usual + DAY // 2) // DAY
+
+
+def bar_ticks(close_time: Ints, opens: Floats, closes: Floats, length: int) -> tuple[Ticks, Mask]:
+    """Each bar's close, and its open after a pause; and which of them the next bar's open confirms."""
+    log_close = np.log(closes)
+    vouched = np.zeros(len(closes), dtype=bool)
+    with np.errstate(invalid="ignore"):
+        vouched[1:-1] = np.abs(opens[2:] - closes[1:-1]) < 0.25 * np.abs(closes[1:-1] - closes[:-2])
+    after_pause = np.concatenate([[True], np.diff(close_time) > length])
+    rows = np.flatnonzero(after_pause & (opens > 0) & np.isfinite(opens))
+    time = np.insert(close_time, rows, close_time[rows] - length)
+    return Ticks(time, np.insert(log_close, rows, np.log(opens[rows]))), np.insert(vouched, rows, False)
+
+
+def cleaned(ticks: Ticks, vouched: Mask | None, ledger: Ledger) -> Ticks:
+    """The ticks without bad prints and splits."""
+    bad = bad_prints(ticks.log_price, vouched)
+    ledger.count("bad_prints", bad.sum())
+    if bad.any():
+        ticks = Ticks(ticks.time[~bad], ticks.log_price[~bad])
+    return Ticks(ticks.time, without_splits(ticks.time, ticks.log_price, ledger))

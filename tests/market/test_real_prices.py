@@ -1,0 +1,74 @@
+"""Real files, against figures computed independently of this package."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from market.markets import guess, kinds, quiet_fit
+
+from hestonrv.errors import HestonError
+from hestonrv.market.comparisons import memory
+
+SPY = "data/intraday/spy_5min_2018_2020_ibkr.csv.gz"
+OXFORD_MAN = "data/daily/oxfordman_spx_2000_2019_datefixed.csv"
+
+
+def agreement(result, shared):
+    """The log correlation with Oxford-Man's rv5 on the days both have, and the median ratio to it."""
+    theirs = pd.read_csv(shared / OXFORD_MAN, index_col="date")["rv5"] * 252
+    ours = pd.Series(result.realized.y, result.realized.time.astype("M8[D]").astype(str))
+    both = np.log(pd.concat([ours, theirs], axis=1).dropna()).to_numpy()
+    assert len(both) > 490
+    return np.corrcoef(both.T)[0, 1], np.exp(np.median(both[:, 0] - both[:, 1]))
+
+
+def test_spy(shared):
+    result = quiet_fit(shared / SPY, overnight="drop")
+    correlation, ratio = agreement(result, shared)
+    assert correlation >= 0.98
+    assert ratio == pytest.approx(1, abs=0.1)
+    assert result.theta.estimate == pytest.approx(0.025, rel=0.1)
+    assert result.realized.whole_day_variance == pytest.approx(0.05, rel=0.1)
+    assert result.rho.estimate < 0
+    assert result.counts["short_sessions"] == 55 + 8
+    assert result.counts["bad_prints"] == result.counts["splits"] == 0  # March 2020 is real
+
+
+def test_histdata_cut_to_exchange_hours(shared):
+    result = quiet_fit(
+        sorted((shared / "data/intraday/spx_cfd_1min_histdata").glob("*.zip")),
+        session="09:30-16:00",
+        overnight="drop",
+    )
+    correlation, ratio = agreement(result, shared)
+    assert correlation >= 0.98
+    assert ratio == pytest.approx(1, abs=0.1)
+
+
+def test_binance(shared):
+    result = quiet_fit(shared / "data/intraday/btcusdt_5min_binance")
+    assert result.theta.estimate == pytest.approx(0.21, rel=0.05)
+    assert guess(result, "clock").startswith("UTC")
+
+
+def test_oxford_man(shared):
+    result = quiet_fit(shared / OXFORD_MAN, realized="rv5", overnight="drop")
+    assert result.theta.estimate == pytest.approx(0.0265, rel=0.01)
+    assert {"LagWarning", "FellerWarning"} <= kinds(result)
+    assert memory(result).kappa[[0, 4, 9, 19]] == pytest.approx([99, 31, 18, 11], rel=0.05)
+
+
+def test_daily_closes(shared):
+    path = shared / "data/daily/sp500_arch.csv"
+    variance = 252 * np.mean(np.diff(np.log(pd.read_csv(path)["Adj Close"])) ** 2)
+    assert quiet_fit(path).theta.estimate == pytest.approx(variance, rel=0.01)
+
+
+def test_each_vendor_export_fits_sensibly_or_is_refused_with_a_remedy(shared):
+    fitted = []
+    for path in sorted((shared / "data/layouts").glob("*.csv")):
+        try:
+            fitted.append(quiet_fit(path).long_run_volatility)
+        except HestonError as error:
+            assert "needs" in str(error) or "--" in str(error), path.name
+    assert len(fitted) >= 6
+    assert all(0.04 < volatility < 0.6 for volatility in fitted)

@@ -1,0 +1,79 @@
+"""Each doubt is raised where it is due. That true Heston data raises none is tested with the error bars."""
+
+import numpy as np
+import pytest
+from market.markets import MODEL, Market, kinds, market, quiet_fit
+
+from hestonrv.errors import HestonError
+from hestonrv.market import LagWarning, TooLittleDataError, fit
+from hestonrv.market.factors import fast_factor_score, slow_factor_score
+from hestonrv.model import Heston, Sampling
+from hestonrv.simulation import simulate_paths
+
+
+def test_the_slow_factor_score_is_standard_normal_under_the_model():
+    paths = simulate_paths(MODEL, Sampling(eps=1 / 252, J=78, N=2500, delta=1 / 252), paths=100, seed=5)
+    scores = np.array([slow_factor_score(y, 21) for y in paths.y])
+    assert abs(scores.mean()) < 4 / np.sqrt(100)
+    assert abs(scores.std() - 1) < 4 / np.sqrt(200)
+
+
+def test_bursts_are_told_from_sampling_noise():
+    y = simulate_paths(MODEL, Sampling(eps=1 / 252, J=26, N=2500, delta=1 / 252), paths=20, seed=5).y
+    bursts = np.random.default_rng(5).lognormal(0, 0.5, y.shape)
+    decay = np.exp(-MODEL.kappa / 252)
+    assert max(fast_factor_score(path, 26, decay) for path in y) < 3
+    assert min(fast_factor_score(path, 26, decay) for path in y * bursts) > 3
+
+
+def test_two_factors_make_the_lags_disagree():
+    slow = market(4000, seed=6, model=Heston(kappa=3, theta=0.02, gamma=0.3))
+    fast = market(4000, seed=7, model=Heston(kappa=80, theta=0.02, gamma=1.5))
+    with pytest.warns(LagWarning, match="at lags of 1, 5, 10 and 20 days"):
+        fit(Market(slow.time, slow.price * fast.price).arrays())
+
+
+def test_few_half_lives():
+    assert "ShortSampleWarning" in kinds(
+        quiet_fit(market(model=Heston(kappa=1, theta=0.04, gamma=0.25)).arrays())
+    )
+
+
+def test_a_dominant_window_is_named():
+    stock = market()
+    stock.price[100] *= np.exp(0.01 * np.sin(np.linspace(0, 16 * np.pi, 79)))
+    (message,) = (str(w) for w in quiet_fit(stock.arrays()).warnings if "One window" in str(w))
+    assert str(stock.time[100, 0])[:10] in message
+
+
+@pytest.mark.parametrize("rows", [1, 2, 3, 10, 79, 200, 79 * 49])
+def test_too_little_data_is_refused_with_what_is_needed(rows):
+    time, price = market(49).arrays()
+    with pytest.raises(TooLittleDataError, match="at least 50 windows and 50 trading days"):
+        fit((time[:rows], price[:rows]))
+
+
+def test_prices_that_never_move_are_refused():
+    time, price = market().arrays()
+    with pytest.raises(TooLittleDataError, match="price that moves"):
+        fit((time, np.ones_like(price)))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"session": "9-5"},
+        {"timezone": "Mars/Olympus"},
+        {"stamped_in": "America"},
+        {"sampling": "5"},
+        {"sampling": "2d"},
+        {"window": "5min", "sampling": "5min"},
+        {"days_per_year": float("nan")},
+        {"overnight": "keep"},
+        {"estimator": "direct"},
+        {"lag": 3},
+    ],
+)
+def test_a_bad_option_is_named_before_the_file_is_opened(options):
+    with pytest.raises(HestonError, match="--" + next(iter(options)).replace("_", "-")):
+        fit("no-such-file.csv", **options)
