@@ -19,7 +19,7 @@ NEWTON_STEPS = 8
 class Corrected(MomentEstimator):
     name = "corrected"
     quantities = ("kappa", "theta", "gamma", "rho", "mu", "mean", "K0", "Ku")
-    cost = 3.0
+    cost = 5.0
     needs_J = True
     removes_noise = True
 

@@ -6,9 +6,9 @@ continuous record of V give, to first order in 1 / n,
 
     Var log kappa = (2 + 4 / alpha) / n,    Var log theta = 2 / (alpha n),    bias of kappa = beta kappa,
 
-where beta = (4 + 6 / alpha) / n. Those variances are floors under the jackknife's, and the two intervals lean
-by multiples of beta towards a slower, higher V. The multiples were chosen by simulation, for coverage at n from
-6 to 900 and alpha from 0.1 to 16. Estimates are never moved.
+where beta = (4 + 6 / alpha) / n. Those variances are floors under the jackknife's, as is theta over the time
+observed for mu. The intervals of kappa and theta lean by multiples of beta towards a slower, higher V. The
+multiples were chosen by simulation, for coverage at n from 6 to 900 and alpha from 0.1 to 16.
 """
 
 import numpy as np

@@ -42,7 +42,7 @@ class LikelihoodEstimator(Estimator):
     quantities = ("kappa", "theta", "gamma", "rho", "mu")
     uses_lag = False
     holds_path = True
-    cost = 80.0
+    cost = 120.0
     parameters: ClassVar[int]
 
     @abstractmethod

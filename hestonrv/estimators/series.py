@@ -70,7 +70,7 @@ def estimate_parameters(
 
 
 def _time_covered(present: Ints, kappa: float, design: Design) -> float:
-    """A gap hides nothing of V while it is short against 2 / kappa, and counts for no more if it is longer."""
+    """A gap hides little of V while it is shorter than 2 / kappa; a longer one counts for no more."""
     gaps = np.diff(present) * design.delta
     return design.delta + np.minimum(gaps, max(design.delta, 2 / kappa)).sum()
 
