@@ -11,10 +11,11 @@ block, its squared returns would sum to
 
     r^2 / m + (I / m) chi2(m - 1).
 
-That V moves multiplies the variance of the second term by 1 + gamma^2 h^2 (m + 1) / (6 I m), so that term
-comes from the gamma law with this mean and variance. Nothing here needs m to be whole.
+That V moves multiplies the variance of the second term by 1 + gamma^2 h^2 (1 + 1/m + rho^2) / (6 I), so that
+term comes from the gamma law with this mean and variance. Nothing here needs m to be whole.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -27,11 +28,12 @@ from hestonrv.theory import moment
 # The scheme errs by what V does inside a block. These bound its drift and its variance there, relative to its
 # level; benchmarks/accuracy.py measures the bias that is left.
 _DRIFT_IN_BLOCK = 0.1
-_VARIANCE_IN_BLOCK = 0.05
+_VARIANCE_IN_BLOCK = 0.02
 
 JUMP = 0  # as an interval's count of blocks: draw V at its end, and no integral
 
 
+@functools.lru_cache(maxsize=1024)
 def longest_block(model: Heston, time: float) -> float:
     """The longest block that keeps the scheme accurate from `time` on."""
     # Errors of Y weigh paths by V, hence this level. It rises from a low v0, or falls from a high one.
@@ -141,7 +143,7 @@ def _draw_returns(
     state: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     _, integrals, shocks = variance
-    movement = (gamma * h) ** 2 * (m + 1) / (6 * m)
+    movement = (gamma * h) ** 2 * (1 + 1 / m + rho**2) / 6
     windows = integrals.shape[1] // (1 + intervals)
     ys, returns, log_prices = np.empty((3, state.size, windows))
     for path in range(state.size):

@@ -1,6 +1,12 @@
 """Exact results for the Heston model: the law and moments of V, the moments of Y, and ||Y - V||_q."""
 
-from hestonrv.theory.realized import lq_error, moment_estimator_limit, realized_covariance, realized_moment
+from hestonrv.theory.realized import (
+    lq_error,
+    moment_estimator_limit,
+    realized_covariance,
+    realized_moment,
+    sample_mean_error,
+)
 from hestonrv.theory.variance import (
     autocovariance,
     conditional_moment,
@@ -22,6 +28,7 @@ __all__ = [
     "moments_to_parameters",
     "realized_covariance",
     "realized_moment",
+    "sample_mean_error",
     "stationary_density",
     "stationary_moment",
     "transition_density",

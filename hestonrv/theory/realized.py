@@ -6,12 +6,12 @@ stationary value.
 
 import math
 from contextlib import AbstractContextManager
-from decimal import Context, localcontext
+from decimal import Context, Decimal, localcontext
 
 from hestonrv.errors import HestonError
-from hestonrv.model import TIME_TOLERANCE, Heston, count, finite, positive
+from hestonrv.model import TIME_TOLERANCE, Heston, Sampling, count, finite, positive
 from hestonrv.theory._window import Monomial, window_expectation
-from hestonrv.theory.variance import moments_to_parameters
+from hestonrv.theory.variance import autocovariance, moments_to_parameters
 
 # The work grows as q^6; at 12 one value takes seconds.
 HIGHEST_ORDER = 12
@@ -55,6 +55,25 @@ def moment_estimator_limit(model: Heston, u: float, *, eps: float, J: int) -> di
     k0, ku = (realized_covariance(model, lag, eps=eps, J=J) for lag in (0, positive("u", u)))
     kappa, theta, gamma = map(float, moments_to_parameters(mean, k0, ku, u))
     return {"kappa": kappa, "theta": theta, "gamma": gamma, "mean": mean, "K0": k0, "Ku": ku}
+
+
+def sample_mean_error(model: Heston, sampling: Sampling, *, realized: bool = True) -> float:
+    """The root mean square error, as an estimate of theta, of the mean of N stationary observations.
+
+    They are those of Y, on windows that do not overlap, or if not `realized` those of V.
+    """
+    eps, J, N, delta = sampling.eps, sampling.J, sampling.N, sampling.delta
+    if realized:
+        variance, neighbours = (realized_covariance(model, u, eps=eps, J=J) for u in (0, delta))
+    else:
+        variance, neighbours = autocovariance(model, [0, delta])
+    with localcontext(
+        Context(prec=60)
+    ):  # the sum of (N - k) decay^(k - 1) cancels where N kappa delta is small
+        decay = Decimal(-model.kappa * delta).exp()
+        pairs = float((N * (1 - decay) - 1 + decay**N) / (1 - decay) ** 2)
+    bias = model.mu**2 * eps / J if realized else 0.0
+    return math.sqrt(bias**2 + (N * variance + 2 * pairs * neighbours) / N**2)
 
 
 def _expectation(
