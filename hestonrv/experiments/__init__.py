@@ -1,0 +1,1 @@
+"""Studies: config -> jobs -> executor -> store -> tables and verdicts."""

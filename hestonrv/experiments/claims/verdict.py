@@ -1,0 +1,86 @@
+"""The one rule by which measurements become a verdict."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+STANDARD_ERRORS = 3
+ABOUT = 1.5  # where the paper says "approximately" or "almost" of a ratio, we grant it this factor
+
+REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE = "reproduced", "not reproduced", "inconclusive"
+
+
+class Measure(NamedTuple):
+    """A number from the run. It is not `sound` if it rests on too few paths to trust its standard error."""
+
+    value: float
+    se: float
+    sound: bool
+
+    def __str__(self) -> str:
+        if not (0 < self.se < math.inf and math.isfinite(self.value)):
+            return f"{self.value:.3g}" if math.isfinite(self.value) else "no value"
+        decimals = max(0, -math.floor(math.log10(self.se / 3)))
+        return f"{self.value:.{decimals}f} ± {self.se:.{decimals}f}"
+
+
+class Check(NamedTuple):
+    """The claim is that the measure lies from `low` to `high`."""
+
+    measure: Measure
+    low: float
+    high: float
+
+    @property
+    def outcome(self) -> str:
+        value, se, sound = self.measure
+        least, most = value - STANDARD_ERRORS * se, value + STANDARD_ERRORS * se
+        if sound and self.low <= least and most <= self.high:
+            return REPRODUCED
+        if sound and (most < self.low or self.high < least):
+            return NOT_REPRODUCED
+        return INCONCLUSIVE
+
+
+class Verdict(NamedTuple):
+    """A row of verdicts.csv. The uncertainties in `ours` are one standard error."""
+
+    claim: str
+    published: str
+    ours: str
+    verdict: str
+    rule: str
+
+
+def decide(checks: Sequence[Check]) -> str:
+    """One failed check refutes a claim; it takes all of them to confirm it."""
+    outcomes = {check.outcome for check in checks}
+    return next(outcome for outcome in (NOT_REPRODUCED, INCONCLUSIVE, REPRODUCED) if outcome in outcomes)
+
+
+def about(measure: Measure, value: float) -> Check:
+    """The check for "approximately `value`"."""
+    return Check(measure, value / ABOUT, value * ABOUT)
+
+
+def span(measures: Sequence[Measure]) -> str:
+    """The least and the greatest."""
+    return f"{min(measures)} to {max(measures)}"
+
+
+def ratio(above: Measure, below: Measure) -> Measure:
+    """Cells that share paths of V are positively correlated, so this standard error errs on the high side."""
+    return _product([(above, 1), (below, -1)])
+
+
+def geometric_mean(measures: Sequence[Measure], weights: Sequence[float] | None = None) -> Measure:
+    """Of independent measures."""
+    return _product(list(zip(measures, weights or [1 / len(measures)] * len(measures), strict=True)))
+
+
+def _product(powers: Sequence[tuple[Measure, float]]) -> Measure:
+    if not all(measure.value > 0 for measure, _ in powers):
+        return Measure(math.nan, math.nan, False)
+    value = math.prod(measure.value**power for measure, power in powers)
+    relative = math.hypot(*(power * measure.se / measure.value for measure, power in powers))
+    return Measure(value, value * relative, all(measure.sound for measure, _ in powers))

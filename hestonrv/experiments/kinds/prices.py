@@ -1,0 +1,114 @@
+"""A simulated intraday price file, on which `fit` can be tried against known parameters.
+
+A year of the model is 252 weekdays. A share `overnight` of each day's time passes between a close and the next
+open, and the rest in the session.
+"""
+
+import datetime
+import math
+import zoneinfo
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from hestonrv.experiments.fields import Field
+from hestonrv.experiments.jobs import Job
+from hestonrv.experiments.kinds.base import Cell, Experiment, Samples
+from hestonrv.experiments.kinds.snapshot import WholePath
+from hestonrv.experiments.rows import Row
+
+DAYS_A_YEAR = 252
+MOST_STEPS = 30_000_000
+_MOST_DAYS = 100 * DAYS_A_YEAR
+
+
+@dataclass(frozen=True)
+class PricePath(WholePath):
+    priced: ClassVar[bool] = True
+
+
+class Prices(Experiment):
+    kind = "prices"
+    keys = ("days", "J", "overnight", "session", "timezone", "start", "price")
+
+    def read(self, section: Field) -> Iterator[Job]:
+        model, *others = self.models()
+        if others:
+            raise section["rho"].error("a price file has one rho; add an experiment for each of the others")
+        self.days, self.returns = section["days"].count(_MOST_DAYS), section.get("J", "78").count()
+        self.price = section.get("price", "100").positive()
+        self.opens, self.length = _session(section.get("session", "09:30-16:00"))
+        self.zone, self.start = (
+            _zone(section.get("timezone", "America/New_York")),
+            _date(section.get("start", "2005-01-03")),
+        )
+        if self.length.seconds % self.returns:
+            raise section.get("J", None).error(
+                f"{self.returns} returns do not cut the session's {self.length.seconds} seconds into whole seconds"
+            )
+        overnight = section.get("overnight", "0").number()
+        if not 0 <= overnight < 1:
+            raise section["overnight"].error(
+                f"must be a share of the day, from 0 to below 1, not {overnight:g}"
+            )
+        # The night takes a whole number of the session's steps, whose prices are not written.
+        self.steps_a_day = round(self.returns / (1 - overnight))
+        if (steps := self.days * self.steps_a_day) > MOST_STEPS:
+            raise section["days"].error(f"the path would have {steps:,} steps; the limit is {MOST_STEPS:,}")
+        step = 1 / (DAYS_A_YEAR * self.steps_a_day)
+        yield self.job(Cell(model, "1", step, 1), steps, step, PricePath(("log_price",)), paths=1)
+
+    def summarise(self, samples: Samples) -> dict[str, list[Row]]:
+        model = self.jobs[0].case.model
+        truth = {name: getattr(model, name) for name in ("kappa", "theta", "gamma", "rho", "mu")}
+        return {"truth": [truth | {"days": self.days, "overnight": 1 - self.returns / self.steps_a_day}]}
+
+    def export(self, samples: Samples) -> dict[str, bytes]:
+        import polars as pl  # slow to import, and only this kind needs it
+
+        ((path,),) = samples(self.jobs[0])
+        points = np.arange(self.returns + 1)
+        steps = (np.arange(self.days)[:, None] * self.steps_a_day + points).ravel()
+        log_price = math.log(self.price) + np.append(0.0, path["log_price"])[steps]
+        if np.abs(log_price).max() > 700:
+            raise self._section["days"].error(
+                "the price leaves the range of a float; are the parameters annual?"
+            )
+        dates = np.busday_offset(self.start, np.arange(self.days), roll="forward").tolist()
+        opens = np.array(
+            [datetime.datetime.combine(date, self.opens, self.zone).timestamp() for date in dates]
+        )
+        seconds = opens.astype(np.int64)[:, None] + points * (self.length.seconds // self.returns)
+        time = pl.from_epoch(pl.Series(seconds.ravel())).dt.replace_time_zone("UTC")
+        table = pl.DataFrame({"time": time.dt.convert_time_zone(self.zone.key), "price": np.exp(log_price)})
+        table = table.with_columns(pl.col("price").round_sig_figs(9))
+        return {"prices.csv": table.write_csv(datetime_format="%Y-%m-%dT%H:%M:%S%:z").encode()}
+
+
+def _session(field: Field) -> tuple[datetime.time, datetime.timedelta]:
+    """The time of the open, and how long the session lasts."""
+    text = field.text()
+    try:
+        opens, closes = (datetime.datetime.strptime(part.strip(), "%H:%M") for part in text.split("-"))
+    except ValueError:
+        raise field.error(f"write the hours as 09:30-16:00, not {text!r}") from None
+    if opens == closes:
+        raise field.error("the session opens and closes at the same time")
+    return opens.time(), (closes - opens) % datetime.timedelta(days=1)
+
+
+def _zone(field: Field) -> zoneinfo.ZoneInfo:
+    return zoneinfo.ZoneInfo(field.choice(sorted(zoneinfo.available_timezones() - {"localtime", "Factory"})))
+
+
+def _date(field: Field) -> datetime.date:
+    text = field.text()
+    try:
+        date = datetime.date.fromisoformat(text)
+    except ValueError:
+        raise field.error(f"write the date as 2005-01-03, not {text!r}") from None
+    if not 1970 <= date.year <= 2100:
+        raise field.error(f"must lie between the years 1970 and 2100, not {text}")
+    return date

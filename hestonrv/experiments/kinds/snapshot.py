@@ -1,0 +1,66 @@
+"""One path of V with Y beside it, for each J."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hestonrv.experiments.fields import Field
+from hestonrv.experiments.jobs import Job, Recipe, Records, as_records
+from hestonrv.experiments.kinds.base import Experiment, Samples
+from hestonrv.experiments.rows import Row
+from hestonrv.model import Floats, Sampling
+from hestonrv.simulation import Segment
+
+MOST_POINTS = 100_000
+
+
+@dataclass(frozen=True)
+class WholePath(Recipe):
+    """Keeps these fields of every window."""
+
+    fields: tuple[str, ...]
+
+    def collector(self, sampling: Sampling, paths: int) -> "_Joining":
+        return _Joining(self.fields)
+
+
+class _Joining:
+    def __init__(self, fields: tuple[str, ...]) -> None:
+        self.pieces: dict[str, list[Floats]] = {name: [] for name in fields}
+
+    def add(self, segment: Segment) -> None:
+        for name, pieces in self.pieces.items():
+            pieces.append(getattr(segment, name).copy())
+
+    def records(self) -> Records:
+        return as_records({name: np.hstack(pieces) for name, pieces in self.pieces.items()})
+
+
+class Snapshot(Experiment):
+    kind = "snapshot"
+    keys = ("eps", "J", "T", "delta")
+
+    def read(self, section: Field) -> Iterator[Job]:
+        horizon = section.get("T", "1").positive()
+        for cell in self.grid(horizon):
+            delta = section.get("delta", "eps").positive(eps=cell.eps)
+            points = 1 + (horizon - max(cell.eps, delta)) / delta + 1e-9
+            if not 1 <= points < MOST_POINTS + 1:
+                raise section.get("delta", None).error(
+                    f"T = {horizon:g} and delta = {delta:g} give {points:.0f} points; "
+                    f"a snapshot has 1 to {MOST_POINTS:,}"
+                )
+            yield self.job(cell, math.floor(points), delta, WholePath(("v", "y")), paths=1)
+
+    def summarise(self, samples: Samples) -> dict[str, list[Row]]:
+        rows = []
+        for job in self.jobs:
+            ((path,),) = samples(job)
+            labels = {column: job.describe()[column] for column in ("rho", "J_rule", "eps", "J")}
+            points = zip(
+                job.case.sampling.ends().tolist(), path["v"].tolist(), path["y"].tolist(), strict=True
+            )
+            rows += [labels | {"t": t, "V": v, "Y": y} for t, v, y in points]
+        return {"paths": rows}
