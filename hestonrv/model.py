@@ -9,7 +9,7 @@ realized variance Y(t) = (1/eps) * sum of the J squared increments of R over the
 import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,7 @@ TIME_TOLERANCE = 1e-12
 
 def finite(name: str, value: object) -> float:
     """The value as a float, or an error that names it."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+    if isinstance(value, bool) or not isinstance(value, Real) or not -1e300 < cast(float, value) < 1e300:
         raise HestonError(f"{name} must be a finite number, not {value!r}")
     return float(value) + 0.0  # -0.0 and 0.0 are one parameter
 

@@ -93,7 +93,9 @@ def _remote_function(expected: str) -> Callable[[bytes | None], Any]:
         except ImportError:
             found = "no usable hestonrv"
         if found != expected:
-            return f"a worker has {found}, but this run needs version {expected}. Install the same on every worker."
+            return (
+                f"a worker has {found}, but this run needs {expected}. Install that version on every worker."
+            )
         return None if task is None else jobs.perform(pickle.loads(task))
 
     return check_and_perform

@@ -41,7 +41,7 @@ class Threads:
 
 
 def completed(executor: Executor, tasks: Iterable[Task]) -> Iterator[tuple[Task, list[Records]]]:
-    """Each task with its records, as it ends. At most two tasks a worker are in flight, which bounds memory."""
+    """Each task with its records, as it ends. At most two tasks a worker are in flight."""
     waiting = iter(tasks)
     in_flight: dict[Future[list[Records]], Task] = {}
     while True:

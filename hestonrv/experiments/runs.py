@@ -33,7 +33,7 @@ class Results:
 
 
 def estimate(run: Path | str) -> Results:
-    """Turn the stored samples of a run, given by its folder or its config, into CSV files. Simulates nothing."""
+    """Turn the samples of a run, given by its folder or its config, into CSV files. Simulates nothing."""
     with open_store(find_run(run)) as store:
         return write_tables(store)
 
@@ -134,5 +134,5 @@ def _stored_config(store: Store) -> Config:
 
 def _damaged(store: Store) -> RunError:
     return RunError(
-        f"{store.directory / MANIFEST} is damaged. Run `hestonrv simulate` again: it reuses the stored samples."
+        f"{store.directory / MANIFEST} is damaged. Run `hestonrv simulate` again: it reuses the samples."
     )

@@ -1,7 +1,8 @@
 """From a config to stored samples."""
 
 import sys
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from tqdm import tqdm
 from hestonrv.errors import HestonError
 from hestonrv.experiments.cluster import Cluster
 from hestonrv.experiments.config import Config, ConfigSource, load_config
-from hestonrv.experiments.executors import Threads, completed
+from hestonrv.experiments.executors import Executor, Threads, completed
 from hestonrv.experiments.jobs import Chunk, group_into_tasks
 from hestonrv.experiments.rows import Row
 from hestonrv.experiments.runs import default_directory, stored_samples
@@ -43,26 +44,47 @@ def simulate(
     The work runs on `workers` threads (default: every core), or on the Dask cluster at `scheduler`. The
     results are the same either way.
     """
+    with simulated(config, directory, workers, scheduler, progress) as store:
+        return store.directory
+
+
+@contextmanager
+def simulated(
+    config: ConfigSource,
+    directory: Path | str | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: bool,
+) -> Iterator[Store]:
+    """`simulate`, with the folder still locked for what comes next."""
     config = load_config(config)
     directory = default_directory(config.name) if directory is None else Path(directory)
     if scheduler is not None and workers is not None:
         raise HestonError("give either workers or a scheduler: a cluster sets its own number of workers")
     _warn_about_models(config)
-    executor = Threads(workers) if scheduler is None else Cluster(scheduler)
-    with closing(executor), open_store(directory) as store:
-        chunks = _begin(store, config)
-        missing = [chunk for name, chunk in chunks.items() if not store.has_chunk(name)]
-        # Long tasks first, so that no worker idles at the end.
-        costs = {task: sum(chunk.cost for chunk in task) for task in group_into_tasks(missing)}
-        with _progress_bar(sum(costs.values()), len(chunks) - len(missing), len(chunks), progress) as bar:
-            for task, results in completed(executor, sorted(costs, key=costs.__getitem__, reverse=True)):
-                for chunk, records in zip(task, results, strict=True):
-                    store.save_chunk(chunk.name, records)
-                bar.update(min(costs[task], bar.total - bar.n))
-        for experiment in config.experiments:
-            for name, content in experiment.export(stored_samples(store, experiment)).items():
-                store.write(f"{experiment.name}/{name}", content)
-    return directory
+    try:
+        executor = Threads(workers) if scheduler is None else Cluster(scheduler)
+        with closing(executor), open_store(directory) as store:
+            _complete(store, _begin(store, config), executor, progress)
+            for experiment in config.experiments:
+                for name, content in experiment.export(stored_samples(store, experiment)).items():
+                    store.write(f"{experiment.name}/{name}", content)
+            yield store
+    except KeyboardInterrupt as interrupt:
+        interrupt.add_note(f"Finished work is kept in {directory}.")
+        raise
+
+
+def _complete(store: Store, chunks: dict[str, Chunk], executor: Executor, progress: bool) -> None:
+    missing = [chunk for name, chunk in chunks.items() if not store.has_chunk(name)]
+    costs = {task: sum(chunk.cost for chunk in task) for task in group_into_tasks(missing)}
+    tasks = sorted(costs, key=costs.__getitem__, reverse=True)  # so that no worker idles at the end
+    total = sum(costs.values())
+    with _progress_bar(total, len(chunks) - len(missing), len(chunks), progress) as bar:
+        for task, results in completed(executor, tasks):
+            for chunk, records in zip(task, results, strict=True):
+                store.save_chunk(chunk.name, records)
+            bar.update(min(costs[task], total - bar.n))
 
 
 def _begin(store: Store, config: Config) -> dict[str, Chunk]:

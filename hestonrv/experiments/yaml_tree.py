@@ -1,7 +1,7 @@
 """YAML as a tree of dicts, lists and text.
 
-Every scalar stays text until a key asks for a number. YAML's own rules would read 1e-6 as a word, 010 as 8 and
-`no` as false.
+Every scalar stays text until a key asks for a number. YAML's own rules would read 1e-6 as a word, 010 as 8
+and `no` as false.
 """
 
 import json

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from hestonrv._files import write_atomically
 
@@ -24,7 +25,7 @@ _RC: dict[Any, Any] = {
     "axes.titlesize": 10,
     "legend.fontsize": 9,
     "legend.frameon": False,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=list(COLOURS)),
+    "axes.prop_cycle": cycler(color=list(COLOURS)),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.7,

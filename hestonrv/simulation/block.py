@@ -1,8 +1,8 @@
 """The default scheme, whose cost does not depend on J.
 
-V jumps between windows by its exact transition. A window is cut into equal blocks, as few as the model allows,
-and each block's squared returns are drawn as one sum (see `block_draws`). Where J is smaller than the count of
-blocks, a return spans several blocks instead.
+V jumps between windows by its exact transition. A window is cut into equal blocks, as few as the model
+allows, and each block's squared returns are drawn as one sum (see `block_draws`). Where J is smaller than the
+count of blocks, a return spans several blocks instead.
 
 The path of V needs neither J nor rho, so cases that differ only in these share it.
 """

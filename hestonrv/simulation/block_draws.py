@@ -86,7 +86,7 @@ def _gamma(rng: np.random.Generator, mean: float, scale: float) -> float:
 
 @kernel
 def _transition(rng: np.random.Generator, carried: float, scale: float, degrees: float) -> float:
-    """`scale` times a chi-square variable with these degrees of freedom and non-centrality carried / scale."""
+    """`scale` times a chi-square variable of these degrees and of non-centrality carried / scale."""
     if degrees > 1:
         central = 2 * scale * rng.standard_gamma((degrees - 1) / 2)
         return central + (math.sqrt(carried) + math.sqrt(scale) * rng.standard_normal()) ** 2

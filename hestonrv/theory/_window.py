@@ -6,8 +6,8 @@
                 + b (kappa theta + (b-1) gamma^2/2) x^a v^(b-1) - b kappa x^a v^b,
 
 keeps a + 2b from growing, so exp(L dt) is a small matrix that holds every moment of one return. That makes
-the step of (S, V), S the running sum of squared returns, a linear map on polynomials of degree q, and a window
-its J-th power. The caller sets the decimal precision. Row i of a matrix is the image of monomial i.
+the step of (S, V), S the running sum of squared returns, a linear map on polynomials of degree q, and a
+window its J-th power. The caller sets the decimal precision. Row i of a matrix is the image of monomial i.
 """
 
 import itertools

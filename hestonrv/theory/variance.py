@@ -11,7 +11,7 @@ and as t grows V(t) tends to the gamma law of shape alpha and scale gamma^2 / (2
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -39,7 +39,7 @@ def stationary_density(model: Heston, v: ArrayLike) -> Floats:
 
 def conditional_moment(model: Heston, q: int, t: float, start: ArrayLike) -> Floats:
     """E[V(t)^q | V(0) = start]."""
-    return polynomial.polyval(_not_negative("start", start), _moment_polynomial(model, q, t))
+    return cast(Floats, polynomial.polyval(_not_negative("start", start), _moment_polynomial(model, q, t)))
 
 
 def stationary_moment(model: Heston, q: int) -> float:

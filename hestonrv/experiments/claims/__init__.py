@@ -14,7 +14,7 @@ CLAIMS = {"paper": paper.CLAIMS, "conjectures": conjectures.CLAIMS}
 
 
 def judge(sets: Iterable[str], tables: Sequence[tuple[Experiment, dict[str, list[Row]]]]) -> list[Verdict]:
-    """A verdict on each claim of these sets for which the run has the paper's model and the cells it needs."""
+    """A verdict on each claim of these sets whose model and cells the run has."""
     evidence, verdicts = Evidence(tables), []
     for name in sets:
         for claim in CLAIMS[name]:

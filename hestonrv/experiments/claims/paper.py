@@ -129,7 +129,7 @@ def matches_direct_observation(evidence: Evidence) -> Verdict:
         "errors almost the same",
         "ratios: " + ", ".join(f"{name} {each}" for name, each in ratios.items()),
         decide([about(each, 1) for each in ratios.values()]),
-        f"For each parameter, RMSE from Y over RMSE from V, averaged over ε, is within a factor {ABOUT} of 1.",
+        f"Each RMSE from Y over that from V, averaged over ε, is within a factor {ABOUT} of 1.",
     )
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -60,7 +60,7 @@ class Estimation(Experiment):
         self._lags = section.get("lag", "auto").distinct(Field.text)
         if len(self._lags) > _MOST_LAGS:
             raise section["lag"].error(f"{len(self._lags)} lags are too many; the limit is {_MOST_LAGS}")
-        usual: list = [*FIGURES[:4]] if len(section["eps"].items()) > 1 else ["comparison"]
+        usual: list[Any] = [*FIGURES[:4]] if len(section["eps"].items()) > 1 else ["comparison"]
         self.figures = list(section.get("figures", usual).distinct(lambda field: field.choice(FIGURES)))
         regimes = section["regimes"].entries()
         if not regimes or {"N", "delta"} & regimes.keys():
@@ -87,8 +87,9 @@ class Estimation(Experiment):
                     estimator.check(sampling, lag)
                 if (estimator.holds_path or lag is None) and sampling.N > MOST_WINDOWS_HELD:
                     raise field.error(
-                        f"N = {sampling.N:,} at eps = {sampling.eps:g} is above {MOST_WINDOWS_HELD:,}, the limit "
-                        "for likelihoods and `lag: auto`, which hold a whole path. Use a fixed lag on longer paths."
+                        f"N = {sampling.N:,} at eps = {sampling.eps:g} is above {MOST_WINDOWS_HELD:,}, the "
+                        "limit for likelihoods and `lag: auto`, which hold a whole path. Longer paths need "
+                        "a moment estimator with a fixed lag."
                     )
                 requests[name, rule] = Request(name, lag)
         return requests
@@ -138,7 +139,7 @@ def _lag_in_windows(field: Field, sampling: Sampling) -> int | None:
     return max(1, math.floor(windows + 0.5))
 
 
-def _truths(model: Heston, lags: Floats) -> dict[str, float | Floats]:
+def _truths(model: Heston, lags: Floats) -> Row:
     moments = {
         "mean": model.theta,
         "K0": theory.autocovariance(model, 0),
@@ -178,6 +179,7 @@ def _scores(results: Floats, truth: Floats) -> Row:
         "failed": int(np.sum(~found)),
         "paths": found.size,
         "coverage": _mean(covered),
+        "coverage_se": math.sqrt(_mean(covered) * _mean(~covered) / max(1, covered.size)),
         "bias_se": spread / math.sqrt(error.size - 1) if error.size > 1 else math.nan,
         "spread": spread,
         "spread_se": spread_se,

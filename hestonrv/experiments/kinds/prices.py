@@ -1,7 +1,7 @@
 """A simulated intraday price file, on which `fit` can be tried against known parameters.
 
-A year of the model is 252 weekdays. A share `overnight` of each day's time passes between a close and the next
-open, and the rest in the session.
+A year of the model is 252 weekdays. A share `overnight` of each day's time passes between a close and the
+next open, and the rest in the session.
 """
 
 import datetime
@@ -46,7 +46,7 @@ class Prices(Experiment):
         )
         if self.length.seconds % self.returns:
             raise section.get("J", None).error(
-                f"{self.returns} returns do not cut the session's {self.length.seconds} seconds into whole seconds"
+                f"{self.returns} returns do not cut the session's {self.length.seconds} s into whole seconds"
             )
         overnight = section.get("overnight", "0").number()
         if not 0 <= overnight < 1:
@@ -76,7 +76,7 @@ class Prices(Experiment):
             raise self._section["days"].error(
                 "the price leaves the range of a float; are the parameters annual?"
             )
-        dates = np.busday_offset(self.start, np.arange(self.days), roll="forward").tolist()
+        dates = np.busday_offset([self.start], np.arange(self.days), roll="forward").tolist()
         opens = np.array(
             [datetime.datetime.combine(date, self.opens, self.zone).timestamp() for date in dates]
         )

@@ -1,0 +1,3 @@
+from hestonrv.cli import main
+
+main(prog_name="hestonrv")

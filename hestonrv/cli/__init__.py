@@ -1,0 +1,25 @@
+"""The command line. Commands import the library only when they run, so that --help is quick."""
+
+import click
+
+from hestonrv import __version__
+from hestonrv.cli import study
+from hestonrv.cli.fit import fit
+from hestonrv.cli.messages import PlainSpokenGroup
+
+
+@click.group(cls=PlainSpokenGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="hestonrv")
+def main() -> None:
+    """Realized variance and parameter estimation in the Heston model.
+
+    \b
+    Examples:
+      hestonrv run quick        a small version of the paper, in seconds
+      hestonrv run study.yaml   your own study
+      hestonrv fit spy.csv      parameters with error bars from a price file
+    """
+
+
+for command in (study.run, study.simulate, study.estimate, study.report, fit):
+    main.add_command(command)

@@ -1,0 +1,43 @@
+"""Errors, warnings and Ctrl-C as one plain message each."""
+
+import contextlib
+import io
+import os
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from hestonrv.errors import HestonError, HestonWarning
+
+_INTERRUPTED = 130
+
+
+class PlainSpokenGroup(click.Group):
+    """A group whose commands show no traceback for what the user can put right."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")  # a legacy code page has no ε
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", HestonWarning)
+            warnings.showwarning = _show_warning
+            try:
+                return super().invoke(ctx)
+            except HestonError as error:
+                raise click.ClickException(str(error)) from error
+            except MemoryError as error:
+                raise click.ClickException("out of memory. Ask for less, or use fewer workers.") from error
+            except KeyboardInterrupt as interrupt:
+                notes = getattr(interrupt, "__notes__", [])
+                click.echo(
+                    " ".join(["\nInterrupted.", *notes, "Run the same command again to resume."]), err=True
+                )
+                with contextlib.suppress(OSError):
+                    sys.stdout.flush()
+                os._exit(_INTERRUPTED)  # a normal exit would wait for compiled loops in other threads
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"Warning: {message}", err=True)

@@ -1,0 +1,101 @@
+"""From a stored run to report.html."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from hestonrv.experiments.claims.verdict import STANDARD_ERRORS
+from hestonrv.experiments.config import ConfigSource
+from hestonrv.experiments.kinds import Experiment
+from hestonrv.experiments.rows import Row
+from hestonrv.experiments.runs import Results, find_run, write_tables
+from hestonrv.experiments.simulating import simulated
+from hestonrv.experiments.store import Store, open_store
+from hestonrv.reporting.page import Table, write_page
+from hestonrv.reporting.study import estimation, lq_error, snapshot
+from hestonrv.reporting.study.section import Section, long_table
+from hestonrv.reporting.style import journal_style
+from hestonrv.reporting.text import as_text
+
+# A kind that is not listed here shows its tables as they are.
+_PRESENTERS: dict[str, Callable[[Section, Any, dict[str, list[Row]]], None]] = {
+    "lq_error": lq_error.present,
+    "estimation": estimation.present,
+    "snapshot": snapshot.present,
+}
+
+
+@dataclass(frozen=True)
+class Report:
+    """The page that was written, and the results on it. It prints as the main tables and the page's path."""
+
+    path: Path
+    results: Results
+    summary: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return f"{self.summary}\n\nReport: {self.path}".lstrip()
+
+
+def report(run: Path | str) -> Report:
+    """Write the tables, figures and report.html of a run, given by its folder or its config.
+
+    It starts from the stored samples, as `estimate` does, so it is never out of date. Simulates nothing.
+    """
+    with open_store(find_run(run)) as store:
+        return _write_report(store)
+
+
+def run(
+    config: ConfigSource,
+    directory: Path | str | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Report:
+    """`simulate`, `estimate` and `report` in one call."""
+    with simulated(config, directory, workers, scheduler, progress) as store:
+        return _write_report(store)
+
+
+def _write_report(store: Store) -> Report:
+    results = write_tables(store)
+    with journal_style():
+        sections = [_section(store, each, results.tables[each.name]) for each in results.config.experiments]
+    path = store.claim("report.html")
+    write_page(
+        path,
+        "study.html",
+        config=results.config,
+        settings=yaml.safe_dump(
+            results.config.settings, sort_keys=False, allow_unicode=True, default_flow_style=None
+        ).replace("'", ""),
+        versions=store.manifest["versions"],
+        verdicts=results.verdicts,
+        standard_errors=STANDARD_ERRORS,
+        sections=sections,
+    )
+    # The paper's Table 1 comes last, where it stays on the screen.
+    ordered = sorted(sections, key=lambda section: section.experiment.kind == "lq_error")
+    tables = [
+        section.headline._replace(caption=f"{section.experiment.name}: {section.headline.caption}")
+        for section in ordered
+        if section.headline
+    ]
+    if results.verdicts:
+        rows = [[verdict.claim, verdict.verdict] for verdict in results.verdicts]
+        tables.insert(0, Table("The paper's claims", ["claim", "verdict"], rows, labels=2))
+    return Report(path, results, "\n\n".join(map(as_text, tables)))
+
+
+def _section(store: Store, experiment: Experiment, tables: dict[str, list[Row]]) -> Section:
+    section = Section(experiment, store)
+    if experiment.kind in _PRESENTERS:
+        _PRESENTERS[experiment.kind](section, experiment, tables)
+    else:
+        section.tables += [long_table(name, rows) for name, rows in tables.items() if rows]
+    return section

@@ -1,0 +1,96 @@
+"""Log-log panels of errors, all drawn alike."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from hestonrv.experiments.rows import Row
+from hestonrv.model import Floats
+from hestonrv.reporting.study.section import rule_as_tex
+from hestonrv.reporting.style import COLOURS, GREY, MARKERS, plain
+
+EPS = r"$\varepsilon$"
+BARS = "Bars are 95% Monte Carlo intervals, and may be smaller than the marks."
+Z_95 = 1.96
+_LEGEND_WIDTH = 112  # characters; a handle takes about nine
+
+
+def look(index: int) -> dict[str, Any]:
+    """The colour and mark of the index-th series."""
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "mfc": "none"}
+
+
+def rule_label(rule: str) -> str:
+    tex = rule_as_tex(rule)
+    return f"$J = {tex}$" if tex else f"$J$ = {plain(rule)}"
+
+
+def column(rows: Sequence[Row], name: str) -> Floats:
+    return np.array([row[name] for row in rows], dtype=float)
+
+
+def draw_points(axes: Axes, rows: Sequence[Row], y: str, se: str, x: str = "eps", **style: Any) -> None:
+    """Absolute values with their 95% bars."""
+    rows = sorted(rows, key=lambda row: row[x])
+    axes.errorbar(column(rows, x), abs(column(rows, y)), Z_95 * column(rows, se), elinewidth=0.7, **style)
+
+
+def draw_exact(axes: Axes, rows: Sequence[Row], y: str, x: str = "eps", **style: Any) -> None:
+    """A curve from theory, where there is one."""
+    rows = sorted((row for row in rows if abs(row[y]) > 0), key=lambda row: row[x])
+    if rows:
+        axes.plot(column(rows, x), abs(column(rows, y)), marker="_" if len(rows) == 1 else "", **style)
+
+
+def finish(axes: Axes, xs: Floats, ys: Floats, slope: float = 0.5) -> None:
+    """Frame the panel on the values `ys` at `xs`, and put the reference line just under them."""
+    points = [(x, y) for x, y in zip(xs, ys, strict=True) if 0 < y < math.inf]
+    if not points:
+        axes.text(0.5, 0.5, "no path gave an estimate", ha="center", transform=axes.transAxes)
+        return
+    x, y = np.transpose(points)
+    ends = np.array([x.min(), x.max()]) * ((0.7, 1.4) if x.min() == x.max() else 1)
+    line = 0.7 * np.min(y / x**slope) * ends**slope
+    axes.plot(ends, line, color=GREY, linestyle=":", label=f"slope {'−' * (slope < 0)}1/2")
+    axes.set(yscale="log", ylim=(min(line.min(), y.min()) / 1.2, y.max() * 1.5))
+    tick(axes.yaxis, *axes.get_ylim())
+    log_x(axes, ends.tolist())
+
+
+def log_x(axes: Axes, xs: Sequence[float]) -> None:
+    margin = max(1.15, (max(xs) / min(xs)) ** 0.05)
+    axes.set(xscale="log", xlim=(min(xs) / margin, max(xs) * margin))
+    tick(axes.xaxis, *axes.get_xlim())
+
+
+def add_legend(figure: Figure) -> None:
+    """One legend under all panels, each label once."""
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    # Simulated series, which have error bars, come before curves.
+    labels = sorted(entries, key=lambda label: not isinstance(entries[label], tuple))
+    if labels:
+        fit_in_a_line = max(1, _LEGEND_WIDTH * len(labels) // sum(9 + _width(label) for label in labels))
+        columns = math.ceil(len(labels) / math.ceil(len(labels) / fit_in_a_line))
+        figure.legend([entries[label] for label in labels], labels, loc="outside lower center", ncols=columns)
+
+
+def _width(label: str) -> int:
+    return len(re.sub(r"\\[a-z]+", "x", label).translate(dict.fromkeys(map(ord, "${}^"))))
+
+
+def tick(axis: Axis, low: float, high: float) -> None:
+    """Plain numbers at 1, 2 and 5 on a short axis; matplotlib's powers of ten on a long one."""
+    if high / low < 300 and low > 1e-4 and high < 1e4:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low > 3 else np.arange(1, 10).tolist()))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
