@@ -16,7 +16,7 @@ NOISE = np.random.default_rng(1).gamma(5, size=300)
 
 def assert_sensible(found):
     for value in (found.kappa, found.theta, found.gamma):
-        assert 0 <= value.ci[0] < value.estimate < value.ci[1] < np.inf
+        assert 0 < value.ci[0] < value.estimate < value.ci[1] < np.inf
         assert value.se > 0
     assert -1 <= found.rho.ci[0] <= found.rho.estimate <= found.rho.ci[1] <= 1
     assert found.rho.ci[0] < found.rho.ci[1]
