@@ -18,6 +18,9 @@ _FIRST_YEAR, _LAST_YEAR = 1700, 2200
 _EPOCH = date(1970, 1, 1).toordinal()
 _THIS_YEAR = date.today().year
 _NUMERIC = re.compile(r"(\d{1,4})([-./])(\d\d?)\2(\d{1,4})")
+_STAMP = re.compile(
+    r"(.{6,40}?)([\sT_,:D-]+\d\d?:\d\d[\d:.]*(,\d+)?( ?[^\d,;|\s][^,;|\t]*)?|[ T][\d.]{4,9}Z?)?"
+)
 _MONTH_PREFIXES = {
     prefix: month
     for month, prefixes in enumerate(
@@ -90,8 +93,8 @@ def _day(year: str, month: str, day: str) -> int:
 
 def starts_with_date(cell: str) -> bool:
     """Whether the cell is a date, other than a bare number, and perhaps a time of day."""
-    match = re.fullmatch(r"(.{6,40}?)([\sT_,:D-]+\d\d?:\d\d[^;|\t]{0,50}|[ T]\d{4,9}Z?)?", cell)
-    if not match or (cell.replace(".", "", 1).isdecimal()) or re.search(r",\S*,", match[2] or ""):
+    match = _STAMP.fullmatch(cell)
+    if not match or cell.replace(".", "", 1).isdecimal():
         return False
     return max(readings(match[1]) + readings(cell)) != NO_DAY
 

@@ -1,13 +1,15 @@
 """Delimited text as a Table. Every line becomes one row of strings, so that none is lost uncounted."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import chain
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 
 import polars as pl
 
 from hestonrv.errors import DataError
-from hestonrv.market.reading.limits import Budget
+from hestonrv.market.reading.limits import MAX_ROWS, Budget
 from hestonrv.market.reading.options import SEPARATOR_NAMES, ReadOptions
 from hestonrv.market.reading.series import Guess
 from hestonrv.market.reading.shape import HEAD_LINES, Shape, find_shape, split
@@ -24,17 +26,16 @@ def text_table(file: File, options: ReadOptions, budget: Budget) -> Table:
     encoding = options.encoding or guess_encoding(start)
     _refuse_other_text(file.name, start.decode(encoding, "replace").lstrip("\ufeff \t\r\n"))
     texts = line_blocks(file, encoding, budget)
-    lines = next(texts, b"").split(b"\n", (options.header_rows or 0) + HEAD_LINES)
+    lines = next(texts).split(b"\n", min(options.header_rows or 0, MAX_ROWS) + HEAD_LINES)
     shape = find_shape(file.name, [line.decode(errors="replace") for line in lines[:-1]] or [""], options)
     first = b"\n".join(lines[shape.header_rows :])
 
-    def blocks(columns: Sequence[int]) -> Iterator[pl.DataFrame]:
+    def blocks(columns: Sequence[int], floats: Collection[int]) -> Iterator[pl.DataFrame]:
         line = shape.header_rows + 1
-        for text in chain([first], texts):
-            block = _cells(text, shape, columns).with_row_index("line", line)
+        for block in _one_ahead(partial(_cells, shape=shape, columns=columns, floats=floats), first, texts):
             budget.spend(file.name, rows=block.height)
+            yield block.with_row_index("line", line)
             line += block.height
-            yield block
 
     sample = _cells(_both_ends(first), shape, range(shape.width))
     separator = {mark: name for name, mark in SEPARATOR_NAMES.items()}.get(shape.separator, shape.separator)
@@ -45,6 +46,18 @@ def text_table(file: File, options: ReadOptions, budget: Budget) -> Table:
     ]
     sample = sample.filter(~pl.col("ragged")).drop("ragged")
     return Table(file.name, shape.header, sample, blocks, "line", shape.separator, guesses)
+
+
+def _one_ahead(
+    parse: Callable[[bytes], pl.DataFrame], first: bytes, texts: Iterator[bytes]
+) -> Iterator[pl.DataFrame]:
+    """Parse each block while the caller works on the one before."""
+    with ThreadPoolExecutor(1) as pool:
+        pending = pool.submit(parse, first)
+        for text in texts:
+            ready, pending = pending, pool.submit(parse, text)
+            yield ready.result()
+        yield pending.result()
 
 
 def _refuse_other_text(name: str, start: str) -> None:
@@ -63,32 +76,33 @@ def _both_ends(text: bytes) -> bytes:
     return b"\n".join([*head, *rest.rsplit(b"\n", SAMPLE_ROWS // 2 + 1)[-SAMPLE_ROWS // 2 - 1 :]])
 
 
-def _cells(text: bytes, shape: Shape, columns: Sequence[int]) -> pl.DataFrame:
+def _cells(text: bytes, shape: Shape, columns: Sequence[int], floats: Collection[int] = ()) -> pl.DataFrame:
     """The given columns of each line, and "ragged"."""
     separator = shape.separator.encode()
     if separator == b" ":
         text = b"\n".join(b" ".join(line.split()) for line in text.split(b"\n"))
     elif b'"' in text:
         text = text.replace(separator + b' "', separator + b'"')
-    marked = text.replace(b"\n", separator + _END.encode() + b"\n")
-    lines = (len(marked) - len(text)) // 2
-    wanted = sorted({*columns, shape.width})
     names = separator.join(b"%d" % column for column in range(shape.width + 1))
-    try:
-        frame = pl.read_csv(
-            names + b"\n" + marked,
-            separator=shape.separator,
-            columns=wanted,
-            infer_schema=False,
-            truncate_ragged_lines=True,
-            encoding="utf8" if text.isascii() else "utf8-lossy",
-        )
-    except pl.exceptions.PolarsError:
-        frame = None
-    if frame is None or frame.height != lines:  # a stray quote has run over the end of its line
+    marked = text.replace(b"\n", separator + _END.encode() + b"\n")
+    lines, wanted = (len(marked) - len(text)) // 2, [*columns, shape.width]
+    for typed in (floats, ()) if floats else ((),):
+        with suppress(pl.exceptions.PolarsError):
+            frame = pl.read_csv(
+                names + b"\n" + marked,
+                separator=shape.separator,
+                columns=wanted,
+                infer_schema=False,
+                schema_overrides={str(column): pl.Float64 for column in typed},
+                truncate_ragged_lines=True,
+                encoding="utf8" if text.isascii() else "utf8-lossy",
+            )
+            if frame.height == lines:
+                break
+    else:  # a stray quote has run over the end of its line
         frame = _cells_line_by_line(marked, shape.separator, wanted)
-    end = pl.col(str(shape.width))
-    return frame.with_columns(ragged=(end != _END).fill_null(not shape.short_rows)).drop(str(shape.width))
+    ragged = (frame[str(shape.width)] != _END).fill_null(not shape.short_rows)
+    return frame.drop(str(shape.width)).with_columns(ragged=ragged)
 
 
 def _cells_line_by_line(text: bytes, separator: str, columns: Sequence[int]) -> pl.DataFrame:

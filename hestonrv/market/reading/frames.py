@@ -1,6 +1,6 @@
 """Parquet files, polars and pandas objects and pairs of arrays as Tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -55,7 +55,7 @@ def _table(name: str, frame: pl.LazyFrame, budget: Budget, header: list[str] | N
     schema = frame.collect_schema()
     plain = frame.select(_plain(pl.nth(i), dtype).alias(str(i)) for i, dtype in enumerate(schema.dtypes()))
 
-    def blocks(columns: Sequence[int]) -> Iterator[pl.DataFrame]:
+    def blocks(columns: Sequence[int], floats: Collection[int]) -> Iterator[pl.DataFrame]:
         whole = collect(plain.select(map(str, columns)))
         for i, block in enumerate(whole.iter_slices(2**20)):
             yield block.with_row_index("line", i * 2**20).with_columns(ragged=False)

@@ -1,6 +1,7 @@
 """The plan for reading a table, made from its header and its sample."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PurePath
 
 import numpy as np
@@ -39,7 +40,8 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
             rows = rows.filter(rows[:, ticker] == commonest[0])
     elif options.ticker is not None:
         free = _columns_of_ticker(table, free, options.ticker)
-    prices = PriceFinder(table, rows, free, _descends(table, rows, times[0], options), options).find()
+    descends = partial(_descends, table, rows, times[0], options)
+    prices = PriceFinder(table, rows, free, descends, options).find()
     values = [column for role, column in prices.roles.items() if role != "volume"]
     if not (decimal := options.decimal or decimal_mark(table, values, free)):
         raise table.error(
@@ -59,10 +61,9 @@ def _ticker_column(table: Table, free: list[int], options: ReadOptions) -> int |
         if table.meanings[column].role == "ticker" and table.meanings[column].rest <= _TICKER_WORDS
     ]
     texts = {
-        column: stamps.as_text(table.sample[:, column]).drop_nulls()
+        column: stamps.as_text(table.cells(column)).drop_nulls()
         for column in free
-        if column in named
-        or (table.meanings[column].role is None and table.sample[:, column].dtype == pl.String)
+        if column in named or (table.meanings[column].role is None and table.cells(column).dtype == pl.String)
     }
     if options.ticker is not None:
         for column in [*named, *texts]:

@@ -68,12 +68,14 @@ class Meaning(NamedTuple):
 
 def meaning(name: str) -> Meaning:
     found = set(words(name))
+    if found & {"bid", "ask", "mid"}:  # bid_o, bid_c
+        found = {_INITIALS.get(word, word) for word in found}
     roles = [role for role, vocabulary in _ROLES.items() if found & vocabulary]
     rest = frozenset(word for word in found - _KNOWN if not word.isdecimal())
     if not roles:
         return Meaning("other" if "%" in name else None, rest)
     role = roles[0]
-    if role in ("open", "high", "low") and {"bid", "ask", "adjusted", "close"} & set(roles):
+    if role in ("open", "high", "low") and {"bid", "ask", "mid", "adjusted", "close"} & set(roles):
         role = "other"  # the high of the bid, or "open to close"
     return Meaning("other" if "%" in name and role not in ("return", "variance") else role, rest)
 

@@ -14,7 +14,7 @@ _ORNAMENTS = (
 _MULTIPLES = {"k": "e3", "K": "e3", "M": "e6", "B": "e9"}
 
 
-def _pattern(decimal: str) -> str:
+def number_pattern(decimal: str) -> str:
     """Thousands come in threes (in India, twos before that). 110'165 is a bond's price, not thousands."""
     point, group = (r"\.", ",") if decimal == "." else (",", r"\.")
     grouped = rf"[1-9]\d{{0,2}}(?:(?:[{group}\s]\d{{2,3}})*[{group}\s]\d{{3}}(?:{point}\d*)?"
@@ -37,7 +37,7 @@ def to_numbers(cells: pl.Series, decimal: str, multiples: bool = False) -> pl.Se
             text = _bare(cells.gather(rest))
             text = text.str.replace_many(_MULTIPLES) if multiples else text
             digits = text.str.replace_all(rf"[^-+\deE{decimal}]", "").str.replace(",", ".", literal=True)
-            valid = text.str.contains(_pattern(decimal))
+            valid = text.str.contains(number_pattern(decimal))
             numbers = numbers.scatter(rest, digits.cast(pl.Float64, strict=False).set(~valid, None))
     finite = numbers.is_finite()
     return numbers if finite.all() else numbers.set(~finite.fill_null(False), None)
@@ -62,17 +62,22 @@ def decimal_mark(table: Table, columns: Iterable[int], fallback: Iterable[int] =
     The `fallback` columns are heard only if the others leave it open.
     """
     cells = _text_cells(table, columns)
-    if not cells.str.contains(r"[.,]").any():
+    if not cells.str.contains(r",|\.\d{3}(\D|$)").any():
         return "."
-    for evidence in (cells, _text_cells(table, fallback).str.strip_chars_end("%kKMB")):
-        point, comma = (evidence.str.contains(_pattern(mark)).sum() for mark in ".,")
-        if point != comma:
-            return "." if point > comma else ","
+    if mark := _likelier_mark(cells) or _likelier_mark(_text_cells(table, fallback)):
+        return mark
+    cells = _bare(cells)
     if cells.str.contains(r"^[1-9]\d\d$").any() and cells.str.contains(r"^1[.,]\d{3}$").any():
         return "." if cells.str.contains(",").any() else ","  # 998 is followed by 1.002
     return None if cells.str.contains(r"^[\d.]+,\d{3}$").any() else "."
 
 
+def _likelier_mark(cells: pl.Series) -> str | None:
+    numbers = _bare(cells.gather_every(1 + len(cells) // 500)).str.strip_chars_end("%kKMB")
+    point, comma = (int(numbers.str.contains(number_pattern(mark)).sum()) for mark in ".,")
+    return None if point == comma else "." if point > comma else ","
+
+
 def _text_cells(table: Table, columns: Iterable[int]) -> pl.Series:
-    texts = [cells for column in columns if (cells := table.sample[:, column]).dtype == pl.String]
-    return _bare(pl.concat([pl.Series(dtype=pl.String), *texts]).drop_nulls())
+    texts = [cells for column in columns if (cells := table.cells(column)).dtype == pl.String]
+    return pl.concat([pl.Series(dtype=pl.String), *texts]).drop_nulls()

@@ -1,5 +1,6 @@
 """Which columns hold the price: those the user names, else by their names, else by their values."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,7 +9,6 @@ import polars as pl
 
 from hestonrv.errors import DataError
 from hestonrv.market.reading import behaviour
-from hestonrv.market.reading.names import mentions
 from hestonrv.market.reading.numbers import decimal_mark, garbled, to_numbers
 from hestonrv.market.reading.options import ReadOptions
 from hestonrv.market.reading.table import Table
@@ -34,7 +34,7 @@ class PriceFinder:
     table: Table
     rows: pl.DataFrame
     free: list[int]
-    descending: bool
+    descends: Callable[[], bool]
     options: ReadOptions
 
     def find(self) -> PriceColumns:
@@ -54,11 +54,13 @@ class PriceFinder:
     @cached_property
     def _values(self) -> dict[int, Floats]:
         """The sample of each column that holds numbers."""
-        found = {}
+        found, decimal = {}, self.options.decimal or decimal_mark(self.table, self.free) or "."
         for column in self.free:
-            cells = self.rows[:, column]
-            decimal = self.options.decimal or decimal_mark(self.table, [column], self.free) or "."
-            numbers = to_numbers(cells, decimal, multiples=self.table.meanings[column].role == "volume")
+            cells, multiples = self.rows.to_series(column), self.table.meanings[column].role == "volume"
+            numbers = to_numbers(cells, decimal, multiples)
+            if numbers.has_nulls() and not self.options.decimal:
+                other = to_numbers(cells, "," if decimal == "." else ".", multiples)
+                numbers = other if other.count() > numbers.count() else numbers
             if numbers.count() > garbled(cells, numbers).sum():
                 found[column] = numbers.to_numpy()
         return found
@@ -105,12 +107,10 @@ class PriceFinder:
         """The one column meant, among several of one role: the plainest name, or the top of the book."""
         names = self.table.header or []
         plain = [column for column in columns if not self.table.meanings[column].rest]
-        if self.table.meanings[columns[0]].role in ("bid", "ask") and len(columns) > 1:
-            first = self.table.meanings[columns[0]].rest
-            levels = [column for column in columns if self.table.meanings[column].rest == first]
-            if len(levels) == len(columns):
-                closes = [column for column in columns if mentions(names[column], "close")]
-                return (closes or columns)[0]
+        meanings = {self.table.meanings[column] for column in columns}
+        levels = len(meanings) == 1 and len({names[column] for column in columns}) == len(columns)
+        if levels and meanings.pop().role in ("bid", "ask"):
+            return columns[0]
         columns = plain if len(plain) == 1 else columns
         first_values = self._values[columns[0]]
         if all(np.array_equal(self._values[column], first_values, equal_nan=True) for column in columns):
@@ -164,7 +164,7 @@ class PriceFinder:
         four = {column: self._values[column] for column in columns[:4]}
         if len(four) < 4 or not all(behaviour.same_level(four[columns[0]], other) for other in four.values()):
             return {}
-        if not (bar := behaviour.as_bars(four, self.descending)):
+        if not (bar := behaviour.as_bars(four, self.descends())):
             return {}
         return dict(zip((*_BAR_ROLES, "price"), bar, strict=True)) | self._volume_after(max(bar), columns)
 

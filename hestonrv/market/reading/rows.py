@@ -12,7 +12,7 @@ from hestonrv.market.reading.numbers import garbled, to_numbers
 from hestonrv.market.reading.options import ReadOptions
 from hestonrv.market.reading.table import NothingToRead, Table, listed
 from hestonrv.market.reading.time_columns import time_reader
-from hestonrv.market.reading.times import NO_TIME, TimeReader, Times, gathered
+from hestonrv.market.reading.times import NO_TIME, TimeReader, Times
 
 # More unreadable rows than this are not accidents: the layout is wrong.
 _TOLERATED_SHARE, _TOLERATED_ROWS = 0.02, 5
@@ -35,14 +35,16 @@ class Rows:
         self.layout: Layout = find_layout(table, options)
         self.reader: TimeReader = time_reader(table, self.layout.time, options)
         self.tickers: dict[str, None] = {}
-        self._pieces: dict[str, list[np.ndarray]] = defaultdict(list)
+        # Bytes grow in place, where a list of arrays would have to be copied into one.
+        self._values: dict[str, bytearray] = defaultdict(bytearray)
         self._garbled: dict[str, _Tally] = defaultdict(_Tally)
         roles, ticker = self.layout.prices.roles, self.layout.ticker
         self._main = next(role for role in ("realized", "price", "bid") if role in roles)
         columns = {*self.layout.time, *roles.values(), ticker}
-        for block in table.blocks([column for column in table.columns if column in columns]):
+        floats = set(roles.values()) - {*self.layout.time, ticker} if self.layout.decimal == "." else set()
+        for block in table.blocks([column for column in table.columns if column in columns], floats):
             self._add(block if ticker is None else self._of_ticker(block, ticker))
-        if not self._pieces:
+        if not self._values:
             found = f"of --ticker {options.ticker}, only of {listed(list(self.tickers))}"
             raise NothingToRead(f"{table.name}: there are no rows {found if options.ticker else 'of data'}")
 
@@ -68,12 +70,12 @@ class Rows:
         if block.is_empty():
             return
         self.reader.add([block[str(column)] for column in time])
-        self._pieces["line"].append(block["line"].to_numpy())
-        self._pieces["ragged"].append(block["ragged"].to_numpy())
+        self._values["line"] += block["line"].cast(pl.Int32).to_numpy().data
+        self._values["ragged"] += block["ragged"].to_numpy().data
         for role, column in roles.items():
             cells = block[str(column)]
             numbers = to_numbers(cells, self.layout.decimal, multiples=role == "volume")
-            self._pieces[role].append(numbers.to_numpy())
+            self._values[role] += numbers.to_numpy().data
             if numbers.null_count() > cells.null_count() and cells.dtype == pl.String:
                 self._note_garbled(block, role, numbers)
 
@@ -96,8 +98,9 @@ class Rows:
     def finish(self) -> tuple[Times, dict[str, np.ndarray]]:
         """The times and the values by role, of the rows that have a time, in the order of the file."""
         times = self.reader.finish()
-        values = {role: gathered(pieces) for role, pieces in self._pieces.items()}
-        lines, ragged = values.pop("line"), values.pop("ragged")
+        lines = np.frombuffer(self._values.pop("line"), np.int32)
+        ragged = np.frombuffer(self._values.pop("ragged"), bool)
+        values = {role: np.frombuffer(self._values.pop(role)) for role in list(self._values)}
         timed, valued = times.micros != NO_TIME, np.isfinite(values[self._main])
         total = int(np.count_nonzero(timed | valued))
 

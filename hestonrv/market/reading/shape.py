@@ -9,17 +9,19 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate
+from statistics import median
 
 from hestonrv.errors import DataError
 from hestonrv.market.reading.dates import starts_with_date
 from hestonrv.market.reading.names import known_words, meaning
+from hestonrv.market.reading.numbers import number_pattern
 from hestonrv.market.reading.options import ReadOptions
 from hestonrv.market.reading.table import NothingToRead
 
-HEAD_LINES = 200
+HEAD_LINES = 150
 _SEPARATORS = "\t;|, "  # on a tie the first wins: the later ones also occur inside values
-_NUMBER = re.compile(r"[^\w#;|]{0,3}\d[\d.,' \xa0\u202f]*([eE][-+]?\d+)?[^\w;|]{0,2}")
+_PROSE = re.compile(r"(?:\b[a-z]{2,} .*){3}")
+_NUMBER = re.compile(f"{number_pattern('.')}|{number_pattern(',')}")
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ def find_shape(name: str, lines: list[str], options: ReadOptions) -> Shape:
     """The shape of the table that begins with these lines."""
     skipped = options.header_rows or 0
     splits = {
-        separator: [split(line, separator) for line in lines[skipped:]]
+        separator: [[] if separator == " " and _PROSE.search(line) else split(line, separator) for line in lines[skipped:]]
         for separator in options.separator or _SEPARATORS
         if any(separator in line.replace("\t", " \t") for line in lines)
     }
@@ -57,21 +59,34 @@ def find_shape(name: str, lines: list[str], options: ReadOptions) -> Shape:
             "If it is a table of prices, check --separator, --header-rows and --encoding."
         )
     most = max(map(len, found.values()))
-    separator = next(separator for separator in found if len(found[separator]) >= 0.6 * most)
+    separator = min(
+        (separator for separator in found if len(found[separator]) >= 0.6 * most),
+        key=lambda separator: median(_muddle(splits[separator][i]) for i in found[separator]),
+    )
     rows = [splits[separator][i] for i in found[separator]]
     header_rows = found[separator][0] if options.header_rows is None else skipped
     width = Counter(map(len, rows)).most_common(1)[0][0]
     header = _header(name, lines[:header_rows], separator, rows, width)
     width = max(width, len(header or ()))
-    short_rows = separator != " " and sum(len(row) < width for row in rows) > max(1, 0.05 * len(rows))
+    short_rows = separator != " " and sum(len(row) < width for row in rows) > 0.05 * len(rows) + 1
     return Shape(separator, header_rows, header, width, short_rows)
 
 
 @lru_cache(maxsize=4096)
 def _kind(cell: str) -> str:
-    if starts_with_date(cell):
+    """One of date, number, clock, code (other text with digits) and text."""
+    if not re.search(r"\d", cell):
+        return "text"
+    if _NUMBER.match(cell.strip("$€£¥₹% ")):
+        return "number"
+    if not cell.endswith((",", ";", "|")) and starts_with_date(cell):
         return "date"
-    return "number" if _NUMBER.fullmatch(cell) else "text"
+    return "clock" if re.fullmatch(r"\d\d?:[\d:.]+( ?[AaPp][Mm])?", cell) else "code"
+
+
+def _muddle(row: list[str]) -> int:
+    """A wrong separator leaves values stuck together."""
+    return sum(_kind(cell) == "code" and any(mark in cell for mark in _SEPARATORS) for cell in row)
 
 
 def _data_rows(rows: list[list[str]]) -> list[int]:
@@ -80,13 +95,13 @@ def _data_rows(rows: list[list[str]]) -> list[int]:
     filled = [
         i
         for i, row in enumerate(kinds)
-        if len(row) - row.count("text") >= 2 and rows[i] != [str(n) for n in range(len(row))]
+        if len(row) - row.count("text") >= 2 and rows[i] != [str(n) for n in range(len(row))]  # pandas' 0,1,2
     ]
     places = Counter((kind, at) for i in filled for at, kind in enumerate(kinds[i]) if kind != "text")
     if not places:
         return []
     common = [place for place, count in places.items() if count > 0.6 * max(places.values())]
-    kind, at = min(common)  # "date" sorts before "number"
+    kind, at = min(common, key=lambda place: (("date", "number", "clock", "code").index(place[0]), place[1]))
     keyed = {i for i, row in enumerate(kinds) if row[at : at + 1] == [kind]}
     width = Counter(len(rows[i]) for i in filled).most_common(1)[0][0]
     first = min((i for i in keyed.intersection(filled) if len(rows[i]) == width), default=len(rows))
@@ -149,7 +164,7 @@ def _told_apart(names: list[str], others: list[list[str]]) -> list[str]:
         return names
     for other in reversed(others):
         # A merged cell is written once, above the first of its columns.
-        labels: list[str] = list(accumulate([*other, *[""] * len(names)], lambda last, cell: cell or last))
+        labels = [(["", *_trimmed(other[: at + 1])])[-1] for at in range(len(names))]
         joined = [
             f"{name} {label}".strip() if name and names.count(name) > 1 else name
             for name, label in zip(names, labels, strict=False)

@@ -1,24 +1,38 @@
 """Time stamps as text, taken apart: a date, a time of day, and a suffix such as PM, Z or -05:00."""
 
 import re
+import string
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 from zoneinfo import available_timezones
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from hestonrv.errors import DataError
 
-_PARTS = r"^(?<date>.*?)[\sT_,:D-]+(?<hour>\d\d?):(?<minute>\d\d?)(?::(?<second>\d\d?))?(?<rest>.*)$"
-# 20200102 093000, 20200102093000123, 02.01.2020 09.30
-_WITHOUT_COLONS = (
-    r"^(\d{8}[ T_-]?|\d{6} |\d{1,4}[-./]\d\d?[-./]\d{1,4}[ T_])(\d\d)\.?(\d\d)(?:\.?(\d\d)[.,]?(\d*))?"
-    r"(\s*[-+A-Z].*)?$"
+# A stamp's form is the stamp with 0 for each digit and "a" for each letter but T and D, which may part it.
+_TO_FORM = bytes.maketrans(
+    (string.digits + string.ascii_letters).encode(),
+    ("0" * 10 + re.sub("[^TD]", "a", string.ascii_letters)).encode(),
 )
+_FORMS = (
+    re.compile(
+        rb"(?P<date>.{5,}?)[\sT_,:D-]+(?P<hour>00?):(?P<minute>00?)"
+        rb"(?::(?P<second>00?)(?:[.,:](?P<fraction>0+))?)?(?P<suffix>.*)"
+    ),
+    re.compile(  # 20200102 093000, 20200102093000123, 02.01.2020 09.30
+        rb"(?P<date>0{8}|0{6}(?= )|0{1,4}[-./]00?[-./]0{1,4}(?!0))[ T_-]?"
+        rb"(?P<hour>00|0(?=\.))\.?(?P<minute>00)(?:\.?(?P<second>00)[.,]?(?P<fraction>0*))?"
+        rb"(?P<suffix>(?:[ +aTD-].*)?)"
+    ),
+)
+_LONGEST = 80
 _SUFFIX = re.compile(
-    r"(?:(?P<half>[AaPp])\.? ?[Mm]\b\.?)?\s*(?P<name>[A-Za-z][A-Za-z_/-]*?)?\s*"
-    r"(?:(?P<sign>[-+])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?(?::00)?)?\s*(?:\[(?P<zone>.*)\]|\(.*\)|[A-Z]+)??"
+    r"(?:(?P<half>[AaPp])\.? ?[Mm]\b\.?)?\s*(?P<name>[A-Za-z][A-Za-z_/]*)?\s*"
+    r"(?:(?P<sign>[-+])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?(?::00)?)?\s*(?:\[(?P<zone>.*)\]|\(.*\)|[A-Z]+)?"
 )
 # Hours ahead of UTC. CST, IST and their like mean different things in different countries.
 _ABBREVIATIONS = {
@@ -68,7 +82,7 @@ def joined(columns: Sequence[pl.Series], digits: int | None) -> pl.Series:
     texts = [as_text(cells).str.replace(r"^(\d+)\.0$", "$1") for cells in columns]
     if len(texts) == 2:
         date = texts[0].str.replace(r"[ T]0?0:00(:00(\.0*)?)?$", "")
-        return date + " " + (texts[1] if digits is None else texts[1].str.zfill(digits))
+        return date + " " + (texts[1] if digits is None else texts[1].str.zfill(digits).str.pad_end(4, "0"))
     stamp = texts[0] + "-" + texts[1] + "-" + texts[2]
     for mark, text in zip(" ::", texts[3:], strict=False):
         stamp = stamp + mark + text.str.zfill(2)
@@ -88,38 +102,68 @@ def reformatted(stamps: pl.Series, date_format: str) -> pl.Series:
     return (times.dt.to_string("%Y-%m-%d %H:%M:%S%.6f") + zones).fill_null("#" + stamps)
 
 
-def taken_apart(stamps: pl.Series) -> pl.DataFrame:
-    """Columns "date" and "suffix" as text, and "micros" since midnight.
+class Parts(NamedTuple):
+    """Stamps taken apart. The date and the suffix are numbers that stand for their texts."""
 
-    A stamp with no valid time of day is all date: either it is one, or it will fail as one.
+    date: NDArray[np.int32]
+    micros: NDArray[np.int64]  # since midnight; -1 for a time such as 25:61
+    suffix: NDArray[np.int32]
+
+
+def taken_apart(stamps: pl.Series, dates: dict[str, int], suffixes: dict[str, int]) -> Parts:
+    """Cut the stamps, numbering new texts in `dates` and `suffixes`. One with no time of day is all date.
+
+    Stamps of one form are cut at the same places, so a pattern is matched once a form and not once a row.
     """
-    stamp = pl.col("stamp")
-    frame = stamps.fill_null("").to_frame("stamp").lazy()
-    colon = (stamps[0] or "").find(":")
-    if (
-        colon > 8
-        and stamps.str.contains(rf"^[[:ascii:]]{{{colon - 3}}}[ T][0-9]{{2}}:[0-9]{{2}}:[0-9]{{2}}").all()
-    ):
-        frame = frame.with_columns(  # several times faster than capturing groups
-            date=stamp.str.slice(0, colon - 3),
-            hour=stamp.str.slice(colon - 2, 2),
-            minute=stamp.str.slice(colon + 1, 2),
-            second=stamp.str.slice(colon + 4, 2),
-            rest=stamp.str.slice(colon + 6),
-        )
-    else:
-        colons = stamp.str.replace(_WITHOUT_COLONS, "${1} ${2}:${3}:0${4}.${5}0${6}")
-        colons = colons.str.replace(r":0(\d\d\.)", ":$1") if colon < 0 or colon > 14 else stamp
-        frame = frame.with_columns(parts=colons.str.extract_groups(_PARTS)).unnest("parts")
-    hour, minute, second = (pl.col(n).cast(pl.Int64, strict=False) for n in ("hour", "minute", "second"))
-    frame = frame.with_columns(hour, minute, second.fill_null(0))
-    frame = frame.with_columns(suffix=pl.col("rest").str.strip_chars_start(".,:0123456789"))
-    digits = pl.col("rest").str.strip_suffix(pl.col("suffix")).str.slice(1, 6).str.pad_end(6, "0")
-    seconds = pl.col("hour") * 3600 + pl.col("minute") * 60 + pl.col("second")
-    frame = frame.with_columns(micros=seconds * 1_000_000 + digits.cast(pl.Int64, strict=False))
-    valid = (pl.col("minute") < 60) & (pl.col("second") <= 60) & (pl.col("micros") <= 86_400_000_000)
-    return frame.select(
-        date=pl.when(valid).then("date").otherwise(stamp),
-        micros=pl.when(valid).then("micros").otherwise(0),
-        suffix=pl.when(valid).then("suffix").otherwise(pl.lit("")),
-    ).collect()
+    stamps = stamps.fill_null("")
+    lengths = stamps.str.len_bytes().to_numpy()
+    if not 0 < lengths.min() <= lengths.max() <= _LONGEST:
+        stamps = stamps.str.head(_LONGEST).str.pad_end(1)
+        lengths = stamps.str.len_bytes().to_numpy()
+    n = len(stamps)
+    parts = Parts(np.empty(n, np.int32), np.empty(n, np.int64), np.empty(n, np.int32))
+    for same_length in _groups(lengths):
+        group = stamps if len(same_length) == n else stamps.gather(same_length)
+        text, width = group.str.join("").item().encode(), lengths[same_length[0]]
+        letters = np.frombuffer(text, np.uint8).reshape(-1, width)
+        forms = np.frombuffer(text.translate(_TO_FORM), f"S{width}")
+        for same_form in _groups(forms):
+            whole = len(same_form) == n
+            rows, cells = (slice(None), letters) if whole else (same_length[same_form], letters[same_form])
+            match = next(filter(None, (form.fullmatch(forms[same_form[0]]) for form in _FORMS)), None)
+            cut = {name: cells[:, slice(*match.span(name))] for name in match.groupdict()} if match else {}
+            parts.date[rows] = _numbered(cut.get("date", cells), dates)
+            parts.suffix[rows] = _numbered(cut.get("suffix", cells[:, :0]), suffixes)
+            parts.micros[rows] = _since_midnight(cut) if cut else 0
+    return parts
+
+
+def _groups(keys: np.ndarray) -> list[np.ndarray]:
+    """The rows of each distinct key."""
+    if keys.tobytes() == keys[:1].tobytes() * len(keys):
+        return [np.arange(len(keys))]
+    rows = np.argsort(keys, kind="stable")
+    return np.split(rows, 1 + np.flatnonzero(keys[rows[1:]] != keys[rows[:-1]]))
+
+
+def _numbered(letters: NDArray[np.uint8], numbers: dict[str, int]) -> NDArray[np.int32]:
+    """The number of each row's text. Equal texts come in runs, and only the first of a run is looked up."""
+    if not letters.shape[1]:
+        return np.full(len(letters), numbers.setdefault("", len(numbers)), np.int32)
+    texts = letters.view(f"S{letters.shape[1]}")[:, 0]
+    starts = np.flatnonzero(np.r_[True, texts[1:] != texts[:-1]])
+    found = [numbers.setdefault(text.decode(), len(numbers)) for text in texts[starts].tolist()]
+    return np.repeat(np.array(found, np.int32), np.diff(starts, append=len(texts)))
+
+
+def _since_midnight(cut: dict[str, NDArray[np.uint8]]) -> NDArray[np.int64]:
+    def number(digits: NDArray[np.uint8]) -> NDArray[np.int32]:
+        value = np.zeros(len(digits), np.int32)
+        for digit in digits.T:
+            value = value * 10 + (digit & 15)
+        return value
+
+    hour, minute, second = number(cut["hour"]), number(cut["minute"]), number(cut["second"])
+    fraction, seconds = cut["fraction"][:, :6], hour * 3600 + minute * 60 + second
+    micros = seconds * np.int64(10**6) + number(fraction) * 10 ** (6 - fraction.shape[1])
+    return np.where((minute < 60) & (second <= 60) & (seconds <= 86_400), micros, -1)

@@ -1,6 +1,6 @@
 """What every source becomes: columns with names, a sample to guess from, and all rows in blocks."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
@@ -11,7 +11,7 @@ from hestonrv.errors import DataError
 from hestonrv.market.reading.names import Meaning, meanings
 from hestonrv.market.reading.series import Guess
 
-SAMPLE_ROWS = 2000
+SAMPLE_ROWS = 1000  # half from each end of the first block, since a series often starts flat or empty
 
 
 class NothingToRead(DataError):
@@ -22,14 +22,15 @@ class NothingToRead(DataError):
 class Table:
     """Rows of cells, not yet interpreted.
 
-    In `sample` and in blocks, column i is called str(i). `blocks(columns)` can be run once. Each block also
-    has "line", the row's place in the source, and "ragged", true where it has too many or too few fields.
+    In `sample` and in blocks, column i is called str(i). `blocks(columns, floats)` can be run once; it may
+    give the columns in `floats` ready parsed. Each block also has "line", the row's place in the source,
+    and "ragged", true where the row has too many or too few fields.
     """
 
     name: str
     header: list[str] | None
     sample: pl.DataFrame
-    blocks: Callable[[Sequence[int]], Iterator[pl.DataFrame]]
+    blocks: Callable[[Sequence[int], Collection[int]], Iterator[pl.DataFrame]]
     row_word: str = "row"
     separator: str | None = None
     guesses: list[Guess] = field(default_factory=list)
@@ -41,6 +42,10 @@ class Table:
     @cached_property
     def meanings(self) -> list[Meaning]:
         return meanings(self.header or [""] * self.sample.width)
+
+    def cells(self, column: int) -> pl.Series:
+        """The sample of a column."""
+        return self.sample.to_series(column)
 
     def label(self, column: int) -> str | int:
         """The column as the user would give it: its name if that is its own, else its index."""
@@ -74,12 +79,6 @@ class Table:
 
     def error(self, message: str) -> DataError:
         return DataError(f"{self.name}: {message}")
-
-
-def sample_of(frame: pl.DataFrame) -> pl.DataFrame:
-    """Both ends of the rows, since a series often starts flat or empty."""
-    half = SAMPLE_ROWS // 2
-    return frame if frame.height <= SAMPLE_ROWS else pl.concat([frame.head(half), frame.tail(half)])
 
 
 def listed(items: Sequence[object], most: int = 12) -> str:

@@ -37,7 +37,7 @@ def guess_encoding(start: bytes) -> str:
 
 def line_blocks(file: File, encoding: str, budget: Budget) -> Iterator[bytes]:
     """The file in blocks, each of whole lines that end in a line feed."""
-    rest = b""
+    block = rest = b""
     for piece in _utf8_pieces(file, encoding, budget):
         text = rest + piece
         # A carriage return at the very end may be half of a pair, so it waits for the next piece.
@@ -46,9 +46,11 @@ def line_blocks(file: File, encoding: str, budget: Budget) -> Iterator[bytes]:
         if len(rest) > _MAX_LINE_BYTES:
             raise DataError(f"{file.name} has a line of over 4 MB, so it is not a table. Give a CSV file.")
         if end:
-            yield _with_line_feeds(text[:end])
-    if rest := rest.rstrip(b"\r\x1a\0"):
-        yield rest + b"\n"
+            if block:
+                yield block
+            block = _with_line_feeds(text[:end])
+    last_line = rest.rstrip(b"\r\x1a\0")
+    yield block + last_line + b"\n" if last_line else block
 
 
 def _utf8_pieces(file: File, encoding: str, budget: Budget) -> Iterator[bytes]:

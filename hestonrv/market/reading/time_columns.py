@@ -36,21 +36,23 @@ def time_columns(table: Table, options: ReadOptions) -> list[tuple[int, ...]]:
             f"{', '.join(map(str, table.sample.row(0)[:8])) if table.sample.height else 'ragged'}. "
             "Name it with --time-column, and its form with --date-format or --epoch-unit."
         )
+    if len(found) == 1:
+        return found
     distinct = {columns: table.sample[:, list(columns)].n_unique() for columns in found}
 
     def rank(columns: tuple[int, ...]) -> tuple[bool, ...]:
         role, rest = table.meanings[columns[0]]
         coarse = distinct[columns] < 0.1 * max(distinct.values()) or distinct[columns] == 1
-        bare = role not in ("date", "time") and _all_numbers(table.sample[:, columns[0]])
+        bare = role not in ("date", "time") and _all_numbers(table.cells(columns[0]))
         return role == "other", coarse, bare, not _has_time_of_day(table, columns), bool(rest & _SECONDARY)
 
     return sorted(found, key=rank)
 
 
 def time_reader(table: Table, columns: tuple[int, ...], options: ReadOptions) -> TimeReader:
-    cells = table.sample[:, columns[0]]
+    cells = table.cells(columns[0])
     if len(columns) > 1:
-        return TextReader(table, options, _clock_digits(table.sample[:, columns[1]]))
+        return TextReader(table, options, _clock_digits(table.cells(columns[1])))
     if cells.dtype == pl.Datetime:
         return DatetimeReader()
     if options.date_format or not (options.epoch_unit or _all_numbers(cells)):
@@ -76,11 +78,14 @@ def _share(cells: pl.Series, pattern: str) -> float:
 
 
 def _all_numbers(cells: pl.Series) -> bool:
-    return cells.dtype.is_numeric() or _share(cells, r"^-?\d+([.,]\d+)?([eE]\+?\d+)?$") > _MOST
+    if cells.dtype != pl.String:
+        return cells.dtype.is_numeric()
+    plain = cells.cast(pl.Float64, strict=False).count() > _MOST * len(cells)
+    return plain or _share(cells, r"^-?\d+([.,]\d+)?([eE]\+?\d+)?$") > _MOST
 
 
 def _holds_times(table: Table, column: int, options: ReadOptions) -> bool:
-    cells, role = table.sample[:, column], table.meanings[column].role
+    cells, role = table.cells(column), table.meanings[column].role
     if cells.dtype == pl.Datetime:
         return True
     if options.date_format or not _all_numbers(cells):
@@ -94,7 +99,7 @@ def _holds_times(table: Table, column: int, options: ReadOptions) -> bool:
 
 
 def _readable(table: Table, columns: tuple[int, ...], options: ReadOptions) -> bool:
-    rows = table.sample.filter(stamps.as_text(table.sample[:, columns[0]]).str.contains(r"\d"))
+    rows = table.sample.filter(stamps.as_text(table.cells(columns[0])).str.contains(r"\d"))
     if rows.is_empty():
         return False
     reader = TextReader(table, options, _clock_digits(rows[:, columns[-1]]))
@@ -106,12 +111,12 @@ def _compact_dates(table: Table, column: int, options: ReadOptions) -> bool:
     """Whether numbers are dates such as 20200102 or 202001020930. Other orders need a name to back them."""
     named = table.meanings[column].role == "date" or options.time_column is not None
     pattern = r"^(19|20)\d{6}(\d{4}|\d{6,9})?$" + (r"|^\d{6}$|^\d{8}$" if named else "")
-    return _share(table.sample[:, column], pattern) > _MOST and _readable(table, (column,), options)
+    return _share(table.cells(column), pattern) > _MOST and _readable(table, (column,), options)
 
 
 def _epoch_like(table: Table, column: int, named: bool) -> bool:
     """Whether numbers have the size of times, and, lacking a name, also run one way as times do."""
-    values = to_numbers(_filled(table.sample[:, column]).str.replace(",", "."), ".").drop_nulls().to_numpy()
+    values = to_numbers(_filled(table.cells(column)).str.replace(",", "."), ".").drop_nulls().to_numpy()
     if not len(values):
         return False
     steps = np.diff(values)
@@ -132,17 +137,17 @@ def _with_time_of_day(table: Table, column: int) -> tuple[int, ...]:
     """A column of dates, with the column that holds their time of day if there is one."""
     if _has_time_of_day(table, (column,)):
         return (column,)
-    days = table.sample[:, column]
+    days = table.cells(column)
+    repeats = days.n_unique() < 0.5 * len(days)
     for other in sorted(table.columns, key=lambda other: (abs(other - column), other < column)):
-        cells, role = table.sample[:, other], table.meanings[other].role
+        cells, role = table.cells(other), table.meanings[other].role
         if other == column or cells.dtype == pl.Datetime or role not in (None, "date", "time"):
             continue
-        repeats = days.n_unique() < 0.5 * len(days)
         if _share(cells, _TIME_OF_DAY + r"(\D|$)") > _MOST and not _readable(table, (other,), ReadOptions()):
             if repeats or other == column + 1 or role == "time":
                 return column, other
         elif digits := _clock_digits(cells):
-            valid = _share(_filled(cells).str.zfill(digits), r"^([01]\d|2[0-4])[0-5]\d([0-5]\d\d*)?$") == 1
+            valid = _share(_filled(cells).str.zfill(digits), r"^([01]\d|2[0-4])([0-5]\d){0,2}(\d{3})?$") == 1
             if (role == "time" and repeats) or (
                 valid and other == column + 1 and (repeats or role == "time")
             ):
@@ -151,19 +156,21 @@ def _with_time_of_day(table: Table, column: int) -> tuple[int, ...]:
 
 
 def _has_time_of_day(table: Table, columns: tuple[int, ...]) -> bool:
-    cells = table.sample[:, columns[0]]
-    if len(columns) > 1 or (_all_numbers(cells) and _share(cells, r"^\d{9}|[.,]\d*[1-9]") > 0):
+    cells = table.cells(columns[0])
+    if len(columns) > 1:
         return True
-    return bool(stamps.taken_apart(_filled(cells).head(500))["micros"].sum())
+    if _all_numbers(cells):
+        return _share(cells, r"^\d{9}|[.,]\d*[1-9]") > 0
+    return bool((stamps.taken_apart(stamps.as_text(cells), {}, {}).micros > 0).any())
 
 
 def _clock_digits(cells: pl.Series) -> int | None:
-    """For times of day such as 930 or 93000, the digits of a full one: HHMM, HHMMSS or HHMMSSmmm."""
+    """For times of day such as 930 or 93000, the digits of a full one: HH, HHMM, HHMMSS or HHMMSSmmm."""
     text = _filled(cells).str.replace(r"\.0$", "")
     text = text.filter(text.str.contains(r"^\d{1,9}$"))
     if len(text) <= _MOST * len(_filled(cells)):
         return None
-    return next(digits for digits in (4, 6, 9) if (text.str.len_bytes() <= digits).all())
+    return next(digits for digits in (2, 4, 6, 9) if (text.str.len_bytes() <= digits).all())
 
 
 def _calendar_columns(table: Table) -> list[tuple[int, ...]]:

@@ -125,13 +125,15 @@ class TextReader:
         self.order = options.date_order
         self._dates: dict[str, int] = {}
         self._suffixes: dict[str, int] = {}
-        self._blocks: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+        self._blocks: list[stamps.Parts] = []
+        self._first_seen: dict[int, None] = {}
 
     def add(self, columns: list[pl.Series]) -> None:
         text = stamps.joined(columns, self._digits) if len(columns) > 1 else stamps.as_text(columns[0])
-        parts = stamps.taken_apart(stamps.reformatted(text, self._format) if self._format else text)
-        date, suffix = _numbered(parts["date"], self._dates), _numbered(parts["suffix"], self._suffixes)
-        self._blocks.append((date, parts["micros"].to_numpy(), suffix))
+        text = stamps.reformatted(text, self._format) if self._format else text
+        parts = stamps.taken_apart(text, self._dates, self._suffixes)
+        self._blocks.append(parts)
+        self._first_seen |= dict.fromkeys(parts.date[np.diff(parts.date, prepend=-1) != 0].tolist())
         if len(self._dates) + len(self._suffixes) > _MAX_DATES:
             raise self._table.error(f"cannot read times such as {text[-1]!r}. Give their --date-format.")
 
@@ -140,12 +142,12 @@ class TextReader:
         return dates.day_table(list(self._dates))
 
     def possible_orders(self) -> list[str]:
-        return dates.possible_orders(self._days)
+        return dates.possible_orders(self._days[list(self._first_seen)])
 
     def readable_share(self) -> float:
-        """Of the rows so far, under the best order."""
-        counts = sum(np.bincount(date, minlength=len(self._dates)) for date, _, _ in self._blocks)
-        return float(np.max(counts @ (self._days != dates.NO_DAY)) / np.sum(counts))
+        """Of the rows of the first block, under the best order."""
+        date, micros, _ = self._blocks[0]
+        return float(((self._days[date] != dates.NO_DAY) & (micros >= 0)[:, None]).mean(axis=0).max())
 
     def finish(self) -> Times:
         days, guesses = self._decided_days()
@@ -155,10 +157,10 @@ class TextReader:
         pieces, codes, used = [], [], np.zeros(len(suffixes), bool)
         while self._blocks:
             date, micros, suffix = self._blocks.pop(0)
+            valid = (days != dates.NO_DAY)[date] & known[suffix] & (micros >= 0)
             if halves.max() >= 0:
                 micros = np.where(halves[suffix] < 0, micros, micros % (DAY // 2) + halves[suffix] * DAY // 2)
-            valid = (days != dates.NO_DAY)[date] & known[suffix]
-            pieces.append(np.where(valid, days[date] * DAY + micros, NO_TIME))
+            pieces.append(np.where(valid, (days * DAY)[date] + micros, NO_TIME))
             codes.append(suffix)
             used[suffix[valid]] = True
         present = {code: suffix for code, suffix in enumerate(suffixes) if suffix and used[code]}
@@ -182,7 +184,8 @@ class TextReader:
                 f"give {choices}."
             )
         row = int((days[:, 0] != dates.NO_DAY).argmax())
-        example = f"{texts[row].strip()} is {np.datetime64(int(days[row, 0]), 'D')}"
+        text, day = texts[row].strip(), str(np.datetime64(int(days[row, 0]), "D"))
+        example = "ISO 8601" if text == day else f"{text} is {day}"
         if (self._days != self._days[:, :1]).any():
             return days[:, 0], [Guess("date order", f"{orders[0]} ({example})", "--date-order")]
         return days[:, 0], [Guess("dates", example, "--date-format")]
@@ -215,15 +218,6 @@ class TextReader:
                 "Give all of them a UTC offset, or none."
             )
         return Times(wall)
-
-
-def _numbered(texts: pl.Series, codes: dict[str, int]) -> NDArray[np.int32]:
-    """Each text's number in `codes`, to which new texts are added."""
-    runs = texts.rle().struct.unnest()
-    distinct = runs["value"].unique(maintain_order=True)
-    numbers = [codes.setdefault(text, len(codes)) for text in distinct]
-    coded = runs["value"].replace_strict(distinct, numbers, return_dtype=pl.Int32)
-    return np.repeat(coded.to_numpy(), runs["len"].to_numpy())
 
 
 TimeReader = DatetimeReader | NumberReader | TextReader

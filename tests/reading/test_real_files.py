@@ -1,0 +1,49 @@
+"""Vendors' exports, against readings recorded independently."""
+
+import json
+
+import numpy as np
+import pytest
+
+from hestonrv.errors import DataError
+from hestonrv.market.reading import ReadOptions, read_prices
+
+AMBIGUOUS = "dukascopy_ticks_bidask.csv"  # one day, 04.09.2023
+
+
+def test_every_layout_gives_its_recorded_reading(shared):
+    folder = shared / "data/layouts"
+    for name, recorded in json.loads((folder / "expected.json").read_text(encoding="utf-8")).items():
+        order = "dmy" if name == AMBIGUOUS else None
+        series = read_prices(folder / name, ReadOptions(date_order=order))
+        if series.kind == "quotes":  # the bid is what was recorded
+            bid, ask = (
+                read_prices(folder / name, ReadOptions(date_order=order, price_column=side))
+                for side in series.price_column.split(",")
+            )
+            np.testing.assert_array_equal(series.price, (bid.price + ask.price) / 2)
+            series = bid
+        assert series.describe() == {key: recorded[key] for key in series.describe()}, name
+
+
+def test_the_one_ambiguous_layout_names_its_flag(shared):
+    with pytest.raises(DataError, match="--date-order"):
+        read_prices(shared / "data/layouts" / AMBIGUOUS)
+
+
+def test_ready_realized_series(shared):
+    oxford = shared / "data/daily/oxfordman_spx_2000_2019_datefixed.csv"
+    assert read_prices(oxford).price_column == "close_price"
+    assert 252 * read_prices(oxford, ReadOptions(realized="rv5")).realized.mean() == pytest.approx(
+        0.0265, abs=1e-4
+    )
+    mfgarch = shared / "data/daily/mfgarch_spx_rv_vix_1971_2018.csv"
+    with pytest.raises(DataError, match=r"no column of prices.*--realized"):
+        read_prices(mfgarch)
+    assert read_prices(mfgarch, ReadOptions(realized="rv")).realized[-1] == 0.46452745904796494
+
+
+def test_a_folder_of_monthly_files_has_no_gap(shared):
+    series = read_prices(shared / "data/intraday/btcusdt_5min_binance")
+    assert len(series.time) == 365 * 288
+    assert (np.diff(series.time) == np.timedelta64(5, "m")).all()
