@@ -75,6 +75,11 @@ def test_a_stray_line_is_left_out_and_counted(read, line, note):
     assert series.notes == (f"the input: {note}",)
 
 
+def test_a_spoilt_first_row_is_counted_not_taken_for_a_header(read):
+    series = read(lines("2021-02-2?,100.5,100", *ROWS))
+    assert series.notes == ("the input: 1 line without a readable time (line 2)",)
+
+
 def test_a_garbled_price_is_reported_with_its_line(read):
     series = read(lines(*ROWS, "2021-03-29,12x.5,100"))
     assert np.isnan(series.price[-1])
@@ -108,6 +113,7 @@ def test_a_second_header_in_another_order_is_refused(read):
         "date,close,remark\n2021-03-15,10.5\n2021-03-16,11.5",
         "date,close\n2021-03-15,10.5,\n2021-03-16,11.5,",
         'date,close,remark\n2021-03-15,10.5,a 5" screen\n2021-03-16,11.5,"one, two"',
+        "Daily report,\n,\n2021-03-15,10.5\n2021-03-16,11.5",
         "Prices\n2021-03-15,10.5\n2021-03-16,11.5",
     ],
 )

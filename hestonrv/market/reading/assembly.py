@@ -10,6 +10,7 @@ from hestonrv.market.reading.layout import runs_backwards
 from hestonrv.market.reading.names import words
 from hestonrv.market.reading.rows import Rows
 from hestonrv.market.reading.series import Guess, Kind, PriceSeries
+from hestonrv.market.reading.times import DAY
 from hestonrv.model import Floats
 
 _SPLIT = 0.15  # a step in log(adjusted / close) that no ordinary dividend makes
@@ -110,7 +111,7 @@ def _kind(rows: Rows, values: dict[str, np.ndarray]) -> Kind:
         return "bars"
     on_minutes = not (values["time"][:10_000] % _MINUTE).any()
     steps = np.diff(values["time"][:10_000])
-    regular = len(steps) > 0 and np.mean(steps == np.median(steps)) > 0.9 and np.median(steps) > 0
+    regular = len(steps) > 4 and np.mean(steps == np.median(steps)) > 0.9 and np.median(steps) > 0
     return "trades" if "volume" in values and not (on_minutes or regular) else "prices"
 
 
@@ -148,6 +149,6 @@ def _interleaved(values: dict[str, np.ndarray]) -> bool:
     if np.count_nonzero(shared) < max(2, 0.2 * len(time)):
         return False
     before, after = main[:-1][shared], main[1:][shared]
-    once_a_time = "high" in values or "realized" in values
-    apart = np.abs(after - before) > (0 if once_a_time else 0.05) * np.abs(before)
-    return bool(np.mean(apart) > 0.5)
+    once_a_time = "high" in values or "realized" in values or not (time[:10_000] % DAY).any()
+    tolerance, share = (0, 0.1) if once_a_time else (0.05, 0.3)
+    return bool(np.mean(np.abs(after - before) > tolerance * np.abs(before)) > share)

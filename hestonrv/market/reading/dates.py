@@ -19,7 +19,8 @@ _EPOCH = date(1970, 1, 1).toordinal()
 _THIS_YEAR = date.today().year
 _NUMERIC = re.compile(r"(\d{1,4})([-./])(\d\d?)\2(\d{1,4})")
 _STAMP = re.compile(
-    r"(.{6,40}?)([\sT_,:D-]+\d\d?:\d\d[\d:.]*(,\d+)?( ?[^\d,;|\s][^,;|\t]*)?|[ T][\d.]{4,9}Z?)?"
+    r"(.{6,40}?)(?:[\sT_,:D-]+\d\d?:\d\d[\d:.]*+(?:,\d+)?(?:(?! \d)[^,;|\t])*"  # 09:30:00.5 PM +01:00
+    r"|[ T](?:\d{4,9}Z?|\d\d(?:\.\d\d){1,2}))?"  # 093000, 09.30.00
 )
 _MONTH_PREFIXES = {
     prefix: month
@@ -52,16 +53,16 @@ def readings(text: str) -> tuple[int, ...]:
     """Days since 1970 under each of ORDERS; NO_DAY where the text is no date in that order."""
     if match := _NUMERIC.fullmatch(text):
         return _numeric_readings(match[1], match[3], match[4])
-    tokens = [word for word in words(text) if word not in _FILLERS] if len(text) < 50 else []
-    numbers = [token for token in tokens if token.isdecimal()]
-    if text.startswith("#"):
+    if not re.fullmatch(r"[\w\s./,'-]{6,50}", text):
         return (NO_DAY,) * 3
+    tokens = [word for word in words(text) if word not in _FILLERS]
+    numbers = [token for token in tokens if token.isdecimal()]
     if len(tokens) == 3 and len(numbers) == 2:
         name = next(token for token in tokens if not token.isdecimal())
         month = str(_MONTH_PREFIXES.get(name[:4]) or _MONTH_PREFIXES.get(name[:3], 0))
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         return (_day(year, month, day),) * 3
-    if len(tokens) == len(numbers) == 3 and not re.search(r"[:,;|']|\d\s+\d+[.]", text.strip("' ")):
+    if len(tokens) == len(numbers) == 3 and not re.search(r"\d[,']\d|\d\s+\d+[.]", text):
         return _numeric_readings(*numbers)
     if text.isdecimal() and len(text) == 6:
         return _numeric_readings(text[:2], text[2:4], text[4:])

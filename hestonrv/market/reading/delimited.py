@@ -14,14 +14,14 @@ from hestonrv.market.reading.options import SEPARATOR_NAMES, ReadOptions
 from hestonrv.market.reading.series import Guess
 from hestonrv.market.reading.shape import HEAD_LINES, Shape, find_shape, split
 from hestonrv.market.reading.sources import File
-from hestonrv.market.reading.table import SAMPLE_ROWS, NothingToRead, Table
+from hestonrv.market.reading.table import SAMPLE_ROWS, Blocks, NothingToRead, Table
 from hestonrv.market.reading.text import guess_encoding, line_blocks
 
 # Added to each line as a last field. The column in which it turns up tells how many fields the line had.
 _END = "\x03"
 
 
-def text_table(file: File, options: ReadOptions, budget: Budget) -> Table:
+def text_table(file: File, options: ReadOptions, budget: Budget) -> tuple[Table, Blocks]:
     start = file.start(2**16)
     encoding = options.encoding or guess_encoding(start)
     _refuse_other_text(file.name, start.decode(encoding, "replace").lstrip("\ufeff \t\r\n"))
@@ -45,7 +45,7 @@ def text_table(file: File, options: ReadOptions, budget: Budget) -> Table:
         Guess("header rows", str(shape.header_rows), "--header-rows"),
     ]
     sample = sample.filter(~pl.col("ragged")).drop("ragged")
-    return Table(file.name, shape.header, sample, blocks, "line", shape.separator, guesses)
+    return Table(file.name, shape.header, sample, "line", shape.separator, guesses), blocks
 
 
 def _one_ahead(

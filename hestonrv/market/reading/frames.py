@@ -10,10 +10,10 @@ from hestonrv.errors import DataError
 from hestonrv.market.reading.limits import Budget, check_swelling
 from hestonrv.market.reading.sources import File
 from hestonrv.market.reading.stamps import zone_names
-from hestonrv.market.reading.table import SAMPLE_ROWS, NothingToRead, Table
+from hestonrv.market.reading.table import SAMPLE_ROWS, Blocks, NothingToRead, Table
 
 
-def parquet_table(file: File, budget: Budget) -> Table:
+def parquet_table(file: File, budget: Budget) -> tuple[Table, Blocks]:
     pieces, size = [], 0
     while piece := file.stream.read(2**26):
         pieces.append(piece)
@@ -23,7 +23,7 @@ def parquet_table(file: File, budget: Budget) -> Table:
     return _table(file.name, pl.scan_parquet(b"".join(pieces)), budget)
 
 
-def object_table(source: Any, budget: Budget) -> Table:
+def object_table(source: Any, budget: Budget) -> tuple[Table, Blocks]:
     """A polars or pandas object, or a pair (times, prices)."""
     if isinstance(source, pl.DataFrame | pl.LazyFrame):
         return _table("the data frame", source.lazy(), budget)
@@ -40,7 +40,9 @@ def object_table(source: Any, budget: Budget) -> Table:
     )
 
 
-def _table(name: str, frame: pl.LazyFrame, budget: Budget, header: list[str] | None = None) -> Table:
+def _table(
+    name: str, frame: pl.LazyFrame, budget: Budget, header: list[str] | None = None
+) -> tuple[Table, Blocks]:
     def collect(query: pl.LazyFrame) -> pl.DataFrame:
         try:
             return query.collect()
@@ -62,7 +64,7 @@ def _table(name: str, frame: pl.LazyFrame, budget: Budget, header: list[str] | N
 
     half = SAMPLE_ROWS // 2
     sample = plain if rows <= SAMPLE_ROWS else pl.concat([plain.head(half), plain.slice(rows - half)])
-    return Table(name, header or schema.names(), collect(sample), blocks)
+    return Table(name, header or schema.names(), collect(sample)), blocks
 
 
 def _plain(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:
@@ -80,7 +82,7 @@ def _is_pandas(value: object) -> bool:
     return any(cls.__module__.partition(".")[0] == "pandas" for cls in type(value).__mro__)
 
 
-def _from_pandas(source: Any, budget: Budget) -> Table:
+def _from_pandas(source: Any, budget: Budget) -> tuple[Table, Blocks]:
     frame = source.to_frame(source.name or "") if source.ndim == 1 else source
     index = frame.index
     levels = range(0 if type(index).__name__ == "RangeIndex" else index.nlevels)

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from hestonrv.market.reading import stamps
-from hestonrv.market.reading.names import mentions, words
+from hestonrv.market.reading.names import mentions, ticker_key, words
 from hestonrv.market.reading.numbers import decimal_mark
 from hestonrv.market.reading.options import ReadOptions
 from hestonrv.market.reading.price_columns import PriceColumns, PriceFinder
@@ -67,7 +67,7 @@ def _ticker_column(table: Table, free: list[int], options: ReadOptions) -> int |
     }
     if options.ticker is not None:
         for column in [*named, *texts]:
-            if (texts[column].str.to_lowercase() == options.ticker.lower()).any():
+            if ticker_key(options.ticker) in map(ticker_key, texts[column].unique()):
                 return column
     for column, text in texts.items():
         nameless = not table.header or words(table.header[column]) in ([], ["name"], ["stock"], ["asset"])

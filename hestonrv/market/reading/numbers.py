@@ -69,7 +69,9 @@ def decimal_mark(table: Table, columns: Iterable[int], fallback: Iterable[int] =
     cells = _bare(cells)
     if cells.str.contains(r"^[1-9]\d\d$").any() and cells.str.contains(r"^1[.,]\d{3}$").any():
         return "." if cells.str.contains(",").any() else ","  # 998 is followed by 1.002
-    return None if cells.str.contains(r"^[\d.]+,\d{3}$").any() else "."
+    if not cells.str.contains(r"^[\d.]+,\d{3}$").any():
+        return "."
+    return "," if table.separator == ";" else None  # semicolons are used where the comma is taken
 
 
 def _likelier_mark(cells: pl.Series) -> str | None:

@@ -16,6 +16,7 @@ from hestonrv.model import Floats
 
 _PRICE_ROLES = ("close", "adjusted", "last", "price", "mid", "bid", "settle", "ask")  # best first
 _BAR_ROLES = ("open", "high", "low")
+_UNSURE_ROLES = (None, "average", *_BAR_ROLES)  # of columns that are judged by their values
 
 
 @dataclass
@@ -75,7 +76,7 @@ class PriceFinder:
             return PriceColumns({"bid": columns[0], "ask": columns[1]})
         if self.table.meanings[columns[0]].role in _PRICE_ROLES:
             return PriceColumns(self._with_companions(columns[0]))
-        bars = self._bars(self._price_like())
+        bars = self._bars(self._price_like(*_UNSURE_ROLES))
         return PriceColumns(bars if bars.get("price") == columns[0] else {"price": columns[0]})
 
     def _by_name(self) -> PriceColumns | None:
@@ -89,6 +90,8 @@ class PriceFinder:
             if role in ("last", "price") and self._quotes_are_better(columns[0]):
                 continue
             price = self._only(columns)
+            if role == "price" and self.table.meanings[price].rest and (rivals := self._price_like(None)):
+                raise self._several([*rivals, price])  # SP500 beside "Consumer Price Index"
             if role == "bid" and (asks := self._with_role("ask")):
                 return PriceColumns({"bid": price, "ask": self._only(asks)})
             roles = self._with_companions(price)
@@ -144,12 +147,10 @@ class PriceFinder:
         a, b = self._values[column], self._values[price]
         return behaviour.same_level(a, b) and len(np.unique(a)) >= 0.1 * len(np.unique(b))
 
-    def _price_like(self) -> list[int]:
-        unknown = self._with_role(None, "average", *_BAR_ROLES)
+    def _price_like(self, *roles: str | None) -> list[int]:
+        unknown = self._with_role(*roles)
         columns = [column for column in unknown if behaviour.moves_like_a_price(self._values[column])]
-        moving = [
-            column for column in columns if np.nanmax(self._values[column]) > np.nanmin(self._values[column])
-        ]
+        moving = [column for column in columns if behaviour.log_steps(self._values[column]).any()]
         if not moving:
             return columns
         # A short sample may hold a high that never moves.
@@ -175,7 +176,7 @@ class PriceFinder:
         return {} if following is None or self.table.header else {"volume": following}
 
     def _by_value(self) -> PriceColumns:
-        columns = self._price_like()
+        columns = self._price_like(*_UNSURE_ROLES)
         if bars := self._bars(columns):
             return PriceColumns(bars)
         values = {column: self._values[column] for column in columns}

@@ -1,24 +1,27 @@
 """read_prices: every source, read table by table and merged."""
 
 import os
+import re
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from hestonrv.errors import DataError
 from hestonrv.market.reading.assembly import assemble
 from hestonrv.market.reading.delimited import text_table
 from hestonrv.market.reading.frames import object_table, parquet_table
+from hestonrv.market.reading.layout import Layout, find_layout
 from hestonrv.market.reading.limits import Budget, TooLarge
 from hestonrv.market.reading.merging import merge
 from hestonrv.market.reading.options import ReadOptions
 from hestonrv.market.reading.rows import Rows
 from hestonrv.market.reading.series import PriceSeries
-from hestonrv.market.reading.sources import explained, files
+from hestonrv.market.reading.sources import File, explained, files
 from hestonrv.market.reading.table import NothingToRead, listed
 from hestonrv.market.reading.times import TextReader
 
 _MAX_NOTES = 20
+_Layouts: TypeAlias = dict[object, list[Layout]]
 
 
 def read_prices(source: Any, options: ReadOptions = ReadOptions()) -> PriceSeries:  # noqa: B008  it is frozen
@@ -34,7 +37,8 @@ def read_prices(source: Any, options: ReadOptions = ReadOptions()) -> PriceSerie
     if all(isinstance(item, str | os.PathLike) or hasattr(type(item), "read") for item in sources):
         tables = _read_files(sources, options, notes)
     else:
-        tables = [Rows(object_table(source, Budget()), options)]
+        table, blocks = object_table(source, Budget())
+        tables = [Rows(table, blocks, find_layout(table, options), options)]
     _check_one_ticker(tables, options)
     _share_date_order(tables)
     series = merge([(rows.table.name, assemble(rows)) for rows in tables])
@@ -46,13 +50,12 @@ def read_prices(source: Any, options: ReadOptions = ReadOptions()) -> PriceSerie
 
 def _read_files(sources: list[Any], options: ReadOptions, notes: list[str]) -> list[Rows]:
     budget, tables, passed_over = Budget(), [], []
+    layouts: _Layouts = {}
     with closing(files(sources, budget, notes)) as opened:
         for file in opened:
             try:
                 with explained(file.name):
-                    is_parquet = file.start(4) == b"PAR1"
-                    table = parquet_table(file, budget) if is_parquet else text_table(file, options, budget)
-                    tables.append(Rows(table, options))
+                    tables.append(_read_file(file, options, budget, layouts))
             except DataError as error:
                 if isinstance(error, TooLarge) or not (file.doubtful or isinstance(error, NothingToRead)):
                     raise
@@ -61,6 +64,17 @@ def _read_files(sources: list[Any], options: ReadOptions, notes: list[str]) -> l
         raise next((error for error in passed_over if not isinstance(error, NothingToRead)), passed_over[0])
     notes += [f"passed over {error}" for error in passed_over]
     return tables
+
+
+def _read_file(file: File, options: ReadOptions, budget: Budget, layouts: _Layouts) -> Rows:
+    """Once three files with one header and names alike have had the same layout, the rest take it too."""
+    is_parquet = file.start(4) == b"PAR1"
+    table, blocks = parquet_table(file, budget) if is_parquet else text_table(file, options, budget)
+    family = file.name if options.ticker else re.sub(r"\d", "", file.name)
+    seen = layouts.setdefault((family, table.separator, str(table.sample.dtypes), str(table.header)), [])
+    if len(seen) < 3 or not seen[-1] == seen[-2] == seen[-3]:
+        seen.append(find_layout(table, options))
+    return Rows(table, blocks, seen[-1], options)
 
 
 def _check_one_ticker(tables: list[Rows], options: ReadOptions) -> None:

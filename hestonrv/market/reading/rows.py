@@ -7,10 +7,11 @@ import numpy as np
 import polars as pl
 
 from hestonrv.market.reading import stamps
-from hestonrv.market.reading.layout import Layout, find_layout
+from hestonrv.market.reading.layout import Layout
+from hestonrv.market.reading.names import ticker_key
 from hestonrv.market.reading.numbers import garbled, to_numbers
 from hestonrv.market.reading.options import ReadOptions
-from hestonrv.market.reading.table import NothingToRead, Table, listed
+from hestonrv.market.reading.table import Blocks, NothingToRead, Table, listed
 from hestonrv.market.reading.time_columns import time_reader
 from hestonrv.market.reading.times import NO_TIME, TimeReader, Times
 
@@ -30,10 +31,10 @@ class _Tally:
 class Rows:
     """The rows of one table, read but for the last decisions on their times."""
 
-    def __init__(self, table: Table, options: ReadOptions) -> None:
-        self.table, self.options = table, options
-        self.layout: Layout = find_layout(table, options)
+    def __init__(self, table: Table, blocks: Blocks, layout: Layout, options: ReadOptions) -> None:
+        self.table, self.layout, self.options = table, layout, options
         self.reader: TimeReader = time_reader(table, self.layout.time, options)
+        table.sample = table.sample.clear()  # a folder may hold thousands of tables
         self.tickers: dict[str, None] = {}
         # Bytes grow in place, where a list of arrays would have to be copied into one.
         self._values: dict[str, bytearray] = defaultdict(bytearray)
@@ -42,7 +43,7 @@ class Rows:
         self._main = next(role for role in ("realized", "price", "bid") if role in roles)
         columns = {*self.layout.time, *roles.values(), ticker}
         floats = set(roles.values()) - {*self.layout.time, ticker} if self.layout.decimal == "." else set()
-        for block in table.blocks([column for column in table.columns if column in columns], floats):
+        for block in blocks([column for column in table.columns if column in columns], floats):
             self._add(block if ticker is None else self._of_ticker(block, ticker))
         if not self._values:
             found = f"of --ticker {options.ticker}, only of {listed(list(self.tickers))}"
@@ -52,9 +53,12 @@ class Rows:
         names = stamps.as_text(block[str(column)])
         dated = block[str(self.layout.time[0])]
         is_data = ~block["ragged"] & (dated.str.contains(r"\d") if dated.dtype == pl.String else True)
-        self.tickers |= dict.fromkeys(names.filter(is_data & (names != "")).unique(maintain_order=True))
+        self.tickers |= {
+            ticker_key(name): None for name in names.filter(is_data).unique(maintain_order=True) if name
+        }
         if self.options.ticker is not None:
-            return block.filter(names.str.to_lowercase().str.strip_chars("'") == self.options.ticker.lower())
+            wanted = ticker_key(self.options.ticker)
+            return block.filter(names.is_in([n for n in names.unique() if n and ticker_key(n) == wanted]))
         if len(self.tickers) > 1:
             raise self.table.error(
                 f"column {self.table.label(column)!r} holds several tickers: {listed(list(self.tickers))}. "

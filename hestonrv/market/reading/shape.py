@@ -13,12 +13,13 @@ from statistics import median
 
 from hestonrv.errors import DataError
 from hestonrv.market.reading.dates import starts_with_date
-from hestonrv.market.reading.names import known_words, meaning
+from hestonrv.market.reading.names import known_words, meaning, words
 from hestonrv.market.reading.numbers import number_pattern
 from hestonrv.market.reading.options import ReadOptions
 from hestonrv.market.reading.table import NothingToRead
 
-HEAD_LINES = 150
+HEAD_LINES = 400
+_FEW_LINES = 50  # enough, unless the preamble is long
 _SEPARATORS = "\t;|, "  # on a tie the first wins: the later ones also occur inside values
 _PROSE = re.compile(r"(?:\b[a-z]{2,} .*){3}")
 _NUMBER = re.compile(f"{number_pattern('.')}|{number_pattern(',')}")
@@ -46,30 +47,35 @@ def split(line: str, separator: str) -> list[str]:
 
 def find_shape(name: str, lines: list[str], options: ReadOptions) -> Shape:
     """The shape of the table that begins with these lines."""
-    skipped = options.header_rows or 0
-    splits = {
-        separator: [[] if separator == " " and _PROSE.search(line) else split(line, separator) for line in lines[skipped:]]
-        for separator in options.separator or _SEPARATORS
-        if any(separator in line.replace("\t", " \t") for line in lines)
-    }
-    found = {separator: _data_rows(rows) for separator, rows in splits.items()}
-    if not any(found.values()):
+    skipped, separators = options.header_rows or 0, options.separator or _SEPARATORS
+    separator, data = _best_split(lines[skipped : skipped + _FEW_LINES], separators)
+    if len(data) < 0.7 * _FEW_LINES and len(lines) > skipped + _FEW_LINES:
+        separator, data = _best_split(lines[skipped:], separators)
+    if not data:
         raise NothingToRead(
             f"{name}: found no rows with a time and a price; it begins {lines[0][:60]!r}. "
             "If it is a table of prices, check --separator, --header-rows and --encoding."
         )
-    most = max(map(len, found.values()))
-    separator = min(
-        (separator for separator in found if len(found[separator]) >= 0.6 * most),
-        key=lambda separator: median(_muddle(splits[separator][i]) for i in found[separator]),
-    )
-    rows = [splits[separator][i] for i in found[separator]]
-    header_rows = found[separator][0] if options.header_rows is None else skipped
+    rows = list(data.values())
+    header_rows = min(data) if options.header_rows is None else skipped
     width = Counter(map(len, rows)).most_common(1)[0][0]
     header = _header(name, lines[:header_rows], separator, rows, width)
     width = max(width, len(header or ()))
-    short_rows = separator != " " and sum(len(row) < width for row in rows) > 0.05 * len(rows) + 1
-    return Shape(separator, header_rows, header, width, short_rows)
+    short = sum(len(row) < width for row in rows)
+    return Shape(separator, header_rows, header, width, separator != " " and short > min(3, len(rows) / 2))
+
+
+def _best_split(lines: list[str], separators: str) -> tuple[str, dict[int, list[str]]]:
+    """The separator, and the cells of each line of data by its index."""
+    found = {}
+    for separator in separators:
+        if separator == " " or any(separator in line for line in lines):
+            rows = [[] if separator == " " and _PROSE.search(x) else split(x, separator) for x in lines]
+            found[separator] = {i: rows[i] for i in _data_rows(rows)}
+    if not (most := max(map(len, found.values()), default=0)):
+        return separators[0], {}
+    likely = [(separator, data) for separator, data in found.items() if len(data) >= 0.6 * most]
+    return min(likely, key=lambda item: median(map(_muddle, item[1].values())))
 
 
 @lru_cache(maxsize=4096)
@@ -105,9 +111,15 @@ def _data_rows(rows: list[list[str]]) -> list[int]:
     keyed = {i for i, row in enumerate(kinds) if row[at : at + 1] == [kind]}
     width = Counter(len(rows[i]) for i in filled).most_common(1)[0][0]
     first = min((i for i in keyed.intersection(filled) if len(rows[i]) == width), default=len(rows))
-    while first - 1 in keyed and len(rows[first - 1]) > 1:  # rows whose values are missing
+    while first > 0 and len(rows[first - 1]) > 1 and (first - 1 in keyed or _damaged(rows[first - 1])):
         first -= 1
-    return sorted(i for i in keyed if i >= first and len(rows[i]) > 1)
+    return sorted(i for i in {first, *keyed} if first <= i < len(rows) and len(rows[i]) > 1)
+
+
+def _damaged(row: list[str]) -> bool:
+    """A first row whose time is spoilt must be counted as such, not taken for a header."""
+    decimals = any(_kind(cell) == "number" and re.search(r"[.,]\d", cell) for cell in row)
+    return decimals and not known_words(" ".join(row))
 
 
 def _header(
@@ -116,9 +128,9 @@ def _header(
     used = max(len(_trimmed(row)) for row in rows if len(row) == width)
     candidates = [_names(line.lstrip("#% "), separator, width) for line in lines]
     candidates = [names for names in candidates if names and 2 * len(names) >= used]
-    if not candidates:
+    if not (headers := [names for names in candidates if not _is_title(names)]):
         return None
-    names = max(reversed(candidates), key=lambda names: (known_words(" ".join(names)), sum(map(bool, names))))
+    names = max(reversed(headers), key=lambda names: (known_words(" ".join(names)), sum(map(bool, names))))
     others = [other for other in candidates if other is not names]
     if len(names) == used - 1 and _lacks_first_name(names, rows[0], separator):
         names = ["", *names]
@@ -142,14 +154,16 @@ def _names(line: str, separator: str, width: int) -> list[str]:
     return names if any(names) else []
 
 
+def _is_title(names: list[str]) -> bool:
+    return not any(names[1:]) and not (len(words(names[0])) == 1 and known_words(names[0]))
+
+
 def _trimmed(row: list[str]) -> list[str]:
     return row[: max((i + 1 for i, cell in enumerate(row) if cell), default=0)]
 
 
 def _lacks_first_name(names: list[str], row: list[str], separator: str) -> bool:
     """R and pandas write the index without a name; blanks part a date from its time of day."""
-    if len(names) == 1 and not known_words(names[0]):
-        return False  # a title
     if separator == " " and re.fullmatch(r"\d\d?:\d\d.*", row[1]):
         return True
     return (meaning(names[0]).role in ("date", "time")) != (_kind(row[0]) == "date") and (

@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PurePath
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
@@ -49,6 +50,7 @@ class File:
     name: str
     stream: IO[bytes]
     packed_size: int
+    share_read: Callable[[], float]
     doubtful: bool = False
 
     def start(self, size: int) -> bytes:
@@ -79,8 +81,13 @@ def files(sources: Sequence[Any], budget: Budget, notes: list[str]) -> Generator
     for source, doubtful in found:
         name = str(source) if isinstance(source, Path) else _stream_name(source)
         with explained(name), _seekable(source, name, budget) as stream:
-            file = File(name, stream, stream.seek(0, os.SEEK_END), doubtful)
+            size = stream.seek(0, os.SEEK_END)
+            file = File(name, stream, size, partial(_share_read, stream, size), doubtful)
             yield from _unpacked(file, budget, notes, depth=0)
+
+
+def _share_read(stream: IO[bytes], size: int) -> float:
+    return stream.tell() / size
 
 
 def _entries(source: Any, notes: list[str]) -> list[tuple[Any, bool]]:
@@ -179,4 +186,5 @@ def _members(file: File, budget: Budget, notes: list[str]) -> Iterator[File]:
                     f"{file.name} needs a password or is packed in a rare way. Unpack it first."
                 ) from error
             with stream:
-                yield File(f"{file.name}/{name}", stream, entries[name].compress_size, doubtful)
+                share_read = partial(_share_read, stream, entries[name].file_size)
+                yield File(f"{file.name}/{name}", stream, entries[name].compress_size, share_read, doubtful)

@@ -25,10 +25,11 @@ _FORMS = (
     ),
     re.compile(  # 20200102 093000, 20200102093000123, 02.01.2020 09.30
         rb"(?P<date>0{8}|0{6}(?= )|0{1,4}[-./]00?[-./]0{1,4}(?!0))[ T_-]?"
-        rb"(?P<hour>00|0(?=\.))\.?(?P<minute>00)(?:\.?(?P<second>00)[.,]?(?P<fraction>0*))?"
+        rb"(?P<hour>00|0(?=\.))\.?(?P<minute>00)(?:\.?(?P<second>00)[., ]?(?P<fraction>0*))?"
         rb"(?P<suffix>(?:[ +aTD-].*)?)"
     ),
 )
+_DRESSED = r"^\d+\.0$|^\d{1,3}([,.\s]\d{3}){2,}$"
 _LONGEST = 80
 _SUFFIX = re.compile(
     r"(?:(?P<half>[AaPp])\.? ?[Mm]\b\.?)?\s*(?P<name>[A-Za-z][A-Za-z_/]*)?\s*"
@@ -71,15 +72,19 @@ def read_suffix(text: str) -> Suffix | None:
 
 
 def as_text(cells: pl.Series) -> pl.Series:
-    """Cells as trimmed strings; 20200102.0 is 20200102."""
+    """Cells as trimmed strings. Whole numbers lose what a spreadsheet added: 20200102.0, 1,600,000,000."""
     if cells.dtype.is_float() and (cells == cells.round()).all():
         cells = cells.cast(pl.Int64, strict=False)
-    return cells.cast(pl.String).str.strip_chars()
+    text = cells.cast(pl.String).str.strip_chars()
+    if text.head(20).str.contains(_DRESSED).any():
+        bare = text.str.replace(r"\.0$", "").str.replace_all(r"\D", "")
+        return bare.zip_with(text.str.contains(_DRESSED).fill_null(False), text)
+    return text
 
 
 def joined(columns: Sequence[pl.Series], digits: int | None) -> pl.Series:
     """One stamp from (date, time) or (year, month, day[, ...]). A bare time of day is padded to `digits`."""
-    texts = [as_text(cells).str.replace(r"^(\d+)\.0$", "$1") for cells in columns]
+    texts = [as_text(cells) for cells in columns]
     if len(texts) == 2:
         date = texts[0].str.replace(r"[ T]0?0:00(:00(\.0*)?)?$", "")
         return date + " " + (texts[1] if digits is None else texts[1].str.zfill(digits).str.pad_end(4, "0"))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
+from typing import TypeAlias
 
 import polars as pl
 
@@ -18,19 +19,18 @@ class NothingToRead(DataError):
     """A file holds no rows, or none of the ticker asked for. Beside other files it is passed over."""
 
 
+# blocks(columns, floats) yields all rows of a table, once. It may give the columns in `floats` ready parsed.
+# Each block also has "line", the row's place in the source, and "ragged": too many or too few fields.
+Blocks: TypeAlias = Callable[[Sequence[int], Collection[int]], Iterator[pl.DataFrame]]
+
+
 @dataclass
 class Table:
-    """Rows of cells, not yet interpreted.
-
-    In `sample` and in blocks, column i is called str(i). `blocks(columns, floats)` can be run once; it may
-    give the columns in `floats` ready parsed. Each block also has "line", the row's place in the source,
-    and "ragged", true where the row has too many or too few fields.
-    """
+    """Columns of cells, not yet interpreted. In `sample`, as in blocks, column i is called str(i)."""
 
     name: str
     header: list[str] | None
     sample: pl.DataFrame
-    blocks: Callable[[Sequence[int], Collection[int]], Iterator[pl.DataFrame]]
     row_word: str = "row"
     separator: str | None = None
     guesses: list[Guess] = field(default_factory=list)

@@ -61,6 +61,9 @@ def _utf8_pieces(file: File, encoding: str, budget: Budget) -> Iterator[bytes]:
             piece = raw if is_utf8 else decoder.decode(raw).encode()
         except UnicodeError as error:
             raise DataError(f"{file.name} is not in {encoding} ({error}). Check --encoding.") from error
+        if not size and len(raw) == BLOCK_BYTES:  # refuse at once what is plainly too long
+            scale = 0.7 / file.share_read()
+            budget.check(file.name, int(scale * len(raw)), int(scale * piece.count(b"\n")))
         yield piece if size else piece.removeprefix(codecs.BOM_UTF8)
         size += len(raw)
         budget.spend(file.name, size=len(raw))

@@ -15,6 +15,7 @@ from hestonrv.market.reading.times import EXCEL_1970, DatetimeReader, NumberRead
 _MOST = 0.6  # of a sample's filled cells; the rest may be footers and comments
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _SECONDARY = {"local", "recv", "received", "updated", "created", "download", "downloaded", "export"}
+_SECONDARY |= {"high", "low", "max", "min"}
 _TIME_OF_DAY = r"^\d\d?[:.]\d\d[:.]\d\d|^\d\d?:\d\d"
 
 
@@ -30,7 +31,7 @@ def time_columns(table: Table, options: ReadOptions) -> list[tuple[int, ...]]:
     found = [_with_time_of_day(table, at) for at in table.columns if _holds_times(table, at, options)]
     if options.date_format and not found:
         found = [(at, at + 1) for at in table.columns[:-1] if _readable(table, (at, at + 1), options)]
-    if not (found := found or _calendar_columns(table)):
+    if not (found := found or _calendar_columns(table) or _named_as_date(table)):
         raise table.error(
             f"found no column of dates among {table.listed(table.columns)}; the first row is "
             f"{', '.join(map(str, table.sample.row(0)[:8])) if table.sample.height else 'ragged'}. "
@@ -41,10 +42,13 @@ def time_columns(table: Table, options: ReadOptions) -> list[tuple[int, ...]]:
     distinct = {columns: table.sample[:, list(columns)].n_unique() for columns in found}
 
     def rank(columns: tuple[int, ...]) -> tuple[bool, ...]:
-        role, rest = table.meanings[columns[0]]
-        coarse = distinct[columns] < 0.1 * max(distinct.values()) or distinct[columns] == 1
-        bare = role not in ("date", "time") and _all_numbers(table.cells(columns[0]))
-        return role == "other", coarse, bare, not _has_time_of_day(table, columns), bool(rest & _SECONDARY)
+        role, name = table.meanings[columns[0]].role, set(words(str(table.label(columns[0]))))
+        timed = _has_time_of_day(table, columns)
+        coarse = distinct[columns] < (0.1 if timed else 0.9) * max(distinct.values())
+        number = len(columns) == 1 and _all_numbers(table.cells(columns[0]))
+        doubts = (role == "other", coarse, number and role not in ("date", "time"), bool(name & _SECONDARY))
+        # Of equals, take a bar's start, and an epoch number, whose zone is known.
+        return *doubts, not timed, bool(name & {"close", "end"}), not number
 
     return sorted(found, key=rank)
 
@@ -63,7 +67,7 @@ def time_reader(table: Table, columns: tuple[int, ...], options: ReadOptions) ->
         raise table.error(f"times such as {cells[0]} were rounded by a spreadsheet. Use the original file.")
     if not options.epoch_unit and not _epoch_like(table, columns[0], named=True):
         raise table.error(f"cannot tell what times such as {cells[0]} count. Give --epoch-unit.")
-    return NumberReader(options.epoch_unit, options.decimal or decimal_mark(table, columns) or ".")
+    return NumberReader(options.epoch_unit, decimal_mark(table, columns) or options.decimal or ".")
 
 
 def _filled(cells: pl.Series) -> pl.Series:
@@ -166,11 +170,17 @@ def _has_time_of_day(table: Table, columns: tuple[int, ...]) -> bool:
 
 def _clock_digits(cells: pl.Series) -> int | None:
     """For times of day such as 930 or 93000, the digits of a full one: HH, HHMM, HHMMSS or HHMMSSmmm."""
-    text = _filled(cells).str.replace(r"\.0$", "")
+    text = _filled(cells)
     text = text.filter(text.str.contains(r"^\d{1,9}$"))
     if len(text) <= _MOST * len(_filled(cells)):
         return None
     return next(digits for digits in (2, 4, 6, 9) if (text.str.len_bytes() <= digits).all())
+
+
+def _named_as_date(table: Table) -> list[tuple[int, ...]]:
+    """A last resort, so that the error can speak of this column's values."""
+    named = [at for at in table.columns if table.meanings[at].role == "date"]
+    return [(at,) for at in named[:1] if len(_filled(table.cells(at)))]
 
 
 def _calendar_columns(table: Table) -> list[tuple[int, ...]]:
