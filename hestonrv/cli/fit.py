@@ -8,6 +8,7 @@ import click
 
 from hestonrv.cli.reading_options import reading_options
 
+# Repeated from the library, which --help must not import. A test keeps the two alike.
 _UNITS = (
     "variance",
     "percent-squared",

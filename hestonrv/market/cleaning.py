@@ -21,6 +21,7 @@ _SPIKE = 15  # times the median move: ten standard deviations
 _CALM = 0.25  # of the spike: the most that its net move, or a move beside it, may be
 _ABSURD = math.log(1.5)
 _LONGEST_ABSURD_RUN = 5
+_LASTING = 9  # prices on each side of a split, most of which must be at that side's level
 _SPLIT_RATIOS = np.array([1.5, *range(2, 11), 12, 15, 20, 25, 30, 40, 50, 100, 1000])
 
 
@@ -58,7 +59,8 @@ def bad_prints(log_price: Floats, vouched: Mask | None = None) -> Mask:
         out = leaps[leaps + width < len(returns)]
         size = np.minimum(np.abs(returns[out]), np.abs(returns[out + width]))
         credible = width > 1 or (vouched is not None and vouched[out + 1])
-        returned = np.abs(log_price[out + width + 1] - log_price[out]) < _CALM * size
+        net = np.abs(log_price[out + width + 1] - log_price[out])
+        returned = net < size * np.where(size > 2 * _ABSURD, 2 * _CALM, _CALM)
         suspect = returned & (size > np.where(credible, _ABSURD, 0))
         out, size = out[suspect], size[suspect]
         beside = _around(returns, out, np.array([-2, -1, width + 1, width + 2])).max(axis=1)
@@ -80,7 +82,9 @@ def without_splits(time: Ints, log_price: Floats, ledger: Ledger) -> Floats:
         ratio = _SPLIT_RATIOS[np.abs(np.log(_SPLIT_RATIOS) - size).argmin()]
         daily = _daily_deviation(time, returns, row)
         tolerance = np.clip(3 * daily, 0.02, 0.04 if ratio < 2 else 0.12)
-        if abs(size - math.log(ratio)) < tolerance and size > 8 * daily:
+        before, after = log_price[: row + 1][-_LASTING:], log_price[row + 1 :][:_LASTING]
+        lasts = abs(np.median(after) - np.median(before) - returns[row]) < size / 2
+        if lasts and abs(size - math.log(ratio)) < tolerance and size > 8 * daily:
             found[row + 1] = math.copysign(ratio, returns[row])
     if not found:
         return log_price

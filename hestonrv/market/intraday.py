@@ -129,6 +129,8 @@ def _sessions(grid: Grid, hours: Hours, step: int, options: Options, ledger: Led
     calendar = find_calendar(days[busy], days, options, ledger)
     place, listed = calendar.locate(days)
     used = busy & listed
+    if not used.any():
+        raise too_little("no session falls in the trading week")
     ledger.count(
         "short_sessions", np.sum(used & (covered < _FULL_SESSION * np.quantile(covered[busy], 0.75)))
     )
@@ -154,7 +156,8 @@ def _windows(
         )
     parts = min(round(len(active) * step / length), len(active) // 2) if length and length < DAY else 0
     if parts <= 1:
-        days = 1 if length and length < DAY else days_a_window(len(active), options)
+        usual = int(np.median(np.bincount(grid.session)[sessions.used]))
+        days = 1 if length and length < DAY else days_a_window(usual, options)
         ledger.guess("window", f"{days} session{'s' * (days > 1)}", "--window")
         window, last = group_days(len(opens), days)
         return _Windows(window[place], opens[last] + hours.length, days, days, days * len(active))

@@ -111,8 +111,9 @@ def _daily_span(wall: Ints, spacing: Spacing) -> tuple[int, int] | None:
 def _weekly_open(wall: Ints) -> int:
     """The time of day at which trading resumes after a weekend; midnight if there are no weekends."""
     resumes = wall[1:][np.diff(wall) > DAY]
-    weeks = len(distinct(wall // (7 * DAY)))
-    return commonest(resumes % DAY // MINUTE) * MINUTE if len(resumes) >= weeks / 2 else 0
+    on_one_weekday = np.bincount(resumes // DAY % 7, minlength=7).max()
+    weekly = on_one_weekday >= len(distinct(wall // (7 * DAY))) / 2
+    return commonest(resumes % DAY // MINUTE) * MINUTE if weekly else 0
 
 
 def _bar_delay(

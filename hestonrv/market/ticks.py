@@ -41,14 +41,16 @@ def day_numbers(wall: Ints) -> Ints:
 
 def bar_ticks(close_time: Ints, opens: Floats, closes: Floats, length: int) -> tuple[Ticks, Mask]:
     """Each bar's close, and its open after a pause; and which of them the next bar's open confirms."""
-    log_close = np.log(closes)
     vouched = np.zeros(len(closes), dtype=bool)
     with np.errstate(invalid="ignore"):
-        vouched[1:-1] = np.abs(opens[2:] - closes[1:-1]) < 0.25 * np.abs(closes[1:-1] - closes[:-2])
+        reopening, move = opens[2:] - closes[1:-1], np.diff(closes[:-1])
+        move /= 4
+        np.less(np.abs(reopening, out=reopening), np.abs(move, out=move), out=vouched[1:-1])
     after_pause = np.concatenate([[True], np.diff(close_time) > length])
     rows = np.flatnonzero(after_pause & (opens > 0) & np.isfinite(opens))
     time = np.insert(close_time, rows, close_time[rows] - length)
-    return Ticks(time, np.insert(log_close, rows, np.log(opens[rows]))), np.insert(vouched, rows, False)
+    prices = np.insert(closes, rows, opens[rows])
+    return Ticks(time, np.log(prices, out=prices)), np.insert(vouched, rows, False)
 
 
 def cleaned(ticks: Ticks, vouched: Mask | None, ledger: Ledger) -> Ticks:

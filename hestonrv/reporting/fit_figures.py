@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 
@@ -15,7 +16,6 @@ from hestonrv.reporting.style import COLOURS, GREY, Plate, journal_style, new_fi
 
 FIGURES = ("fit_variance", "fit_checks")
 _DATA, _MODEL = COLOURS[:2]
-_PLAIN_NUMBERS = FuncFormatter(lambda value, _: f"{value:g}")
 
 
 def fit_figures(result: FitResult, directory: Path) -> list[Plate]:
@@ -44,8 +44,7 @@ def _variance(result: FitResult, stem: Path) -> Plate:
     axes.axhline(result.theta.estimate, color="black", linestyle="--", linewidth=0.7, label=r"$\theta$")
     axes.set_yscale("log", nonpositive="mask")
     axes.set(ylabel="variance per year", xmargin=0.01)
-    axes.yaxis.set_major_formatter(_PLAIN_NUMBERS)
-    axes.yaxis.set_minor_formatter(NullFormatter())
+    _plain_log(axes.yaxis)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator()))
     figure.legend(loc="outside upper right", ncols=3, markerscale=3)
     caption = (
@@ -55,21 +54,20 @@ def _variance(result: FitResult, stem: Path) -> Plate:
 
 
 def _checks(result: FitResult, stem: Path) -> Plate:
-    figure, panels = new_figure(2, 2, height=5.4)
+    figure, panels = new_figure(2, 2, height=5.4) if result.signature else new_figure(1, 3, height=2.6)
     lags = memory(result)
     _autocorrelation(panels[0], lags)
     _kappa(panels[1], lags, result)
     _marginal(panels[2], marginal(result))
     caption = (
         "Checks of the model. (a) It makes the autocorrelation of Y decay at one rate. (b) The paper's kappa "
-        "falls with the lag even in the model, through the noise of Y; points that leave the curve show a "
-        "second speed. (c) V has a gamma law, and Y adds sampling noise to it."
+        "falls with the lag even in the model. The curve shows by how much, given the fitted noise in Y, "
+        "which may include bursts shorter than a window. (c) V has a gamma law, and Y adds noise to it."
     )
     if result.signature:
         _signature(panels[3], result.signature)
         caption += " (d) Plain realized variance, before overnight scaling, is flat unless prices are noisy."
     else:
-        panels[3].set_axis_off()
         caption += " A signature plot would need the prices behind Y."
     return save_figure(figure, stem, caption)
 
@@ -83,21 +81,14 @@ def _autocorrelation(axes: Axes, lags: Memory) -> None:
 
 
 def _kappa(axes: Axes, lags: Memory, result: FitResult) -> None:
-    axes.loglog(lags.days, lags.kappa, ".", color=_DATA, ms=_dot(lags), label="the paper's estimator")
-    axes.plot(lags.days, lags.fitted_kappa, color=_MODEL, label="its limit in the fitted model")
+    axes.loglog(lags.days, lags.kappa, ".", color=_DATA, ms=_dot(lags), label="paper's estimator")
+    axes.plot(lags.days, lags.fitted_kappa, color=_MODEL, label="fitted model")
     axes.axhline(
-        result.kappa.estimate,
-        color="black",
-        linestyle="--",
-        linewidth=0.7,
-        label=r"fitted $\kappa$, 95% interval",
+        result.kappa.estimate, color="black", linestyle="--", linewidth=0.7, label=r"fitted $\kappa$"
     )
-    axes.axhspan(*result.kappa.ci, color=GREY, alpha=0.15, linewidth=0)
-    axes.set(xlabel="lag (trading days)", ylabel=r"$\kappa$ per year")
-    for axis, (low, high) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-        axis.set_major_formatter(_PLAIN_NUMBERS)
-        axis.set_minor_formatter(NullFormatter())
+    low, high = axes.get_ylim()
+    axes.set(xlabel="lag (trading days)", ylabel=r"$\kappa$ per year", ylim=(low / 1.2, 2 * high))
+    _plain_log(axes.xaxis, axes.yaxis)
     _finish(axes, r"(b) $\kappa$ against lag")
 
 
@@ -105,8 +96,8 @@ def _marginal(axes: Axes, law: Marginal) -> None:
     axes.stairs(law.density, law.edges, fill=True, color=_DATA, alpha=0.45, label="realized $Y$")
     axes.plot(law.points, law.gamma_density, color=_MODEL, label="gamma law of $V$")
     axes.set(xscale="log", xlabel="variance per year", ylabel="density of the logarithm")
-    axes.xaxis.set_major_formatter(_PLAIN_NUMBERS)
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set_ylim(top=1.3 * axes.get_ylim()[1])
+    _plain_log(axes.xaxis)
     _finish(axes, "(c) Marginal law")
 
 
@@ -126,6 +117,15 @@ def _signature(axes: Axes, signature: Signature) -> None:
         xlabel="time between prices", ylabel="variance per year", ylim=(0, 1.15 * signature.variance.max())
     )
     _finish(axes, "(d) Signature")
+
+
+def _plain_log(*axes: Axis) -> None:
+    """Label logarithmic axes 0.02, 0.05, 0.1 rather than with powers of ten."""
+    for axis in axes:
+        low, high = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
 
 
 def _dot(lags: Memory) -> float:

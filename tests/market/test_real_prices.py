@@ -64,11 +64,11 @@ def test_daily_closes(shared):
 
 
 def test_each_vendor_export_fits_sensibly_or_is_refused_with_a_remedy(shared):
-    fitted = []
+    fitted = {}
     for path in sorted((shared / "data/layouts").glob("*.csv")):
         try:
-            fitted.append(quiet_fit(path).long_run_volatility)
+            fitted[path.stem] = quiet_fit(path).long_run_volatility
         except HestonError as error:
             assert "needs" in str(error) or "--" in str(error), path.name
     assert len(fitted) >= 6
-    assert all(0.04 < volatility < 0.6 for volatility in fitted)
+    assert all(0.04 < volatility < 0.6 for volatility in fitted.values())

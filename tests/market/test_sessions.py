@@ -7,6 +7,7 @@ from market.markets import Market, counted, guess, kinds, market, quiet_fit
 
 from hestonrv.errors import DataError
 from hestonrv.market.clock import zone_offsets
+from hestonrv.model import Heston
 
 NEW_YORK = "America/New_York"
 MINUTE = np.timedelta64(1, "m")
@@ -166,3 +167,19 @@ def test_half_days_and_holes_are_counted_and_keep_their_level(stock):
     assert result.realized.y[10] == pytest.approx(2 * squares[0], rel=0.05)
     assert result.realized.y[20] == pytest.approx(squares[1])
     assert counted(result) == {"short_sessions": 1, "holes": 1, "missing_windows": 1}
+
+
+def test_thin_extended_hours_do_not_change_the_whole_day():
+    long = market(opens=240, steps=192)
+    regular = (np.arange(193) >= 66) & (np.arange(193) <= 144)
+    result = quiet_fit(long.arrays(regular | (np.random.default_rng(8).random(long.time.shape) < 0.1)))
+    assert guess(result, "session").startswith("09:30-16:00")
+    assert abs(result.realized.scale - 192 / 78) < 4 * result.realized.scale_se
+    assert quiet_fit(long.arrays()).realized.y == pytest.approx(long.y())
+
+
+def test_weekly_closes_make_a_year_of_52():
+    daily = market(10_000, steps=1, model=Heston(kappa=2, theta=0.04, gamma=0.35))
+    closes = daily.price[::5, 1]
+    result = quiet_fit((daily.time[::5, 1], closes))
+    assert result.theta.estimate == pytest.approx(52.2 * np.mean(np.diff(np.log(closes)) ** 2), rel=0.005)
