@@ -1,0 +1,38 @@
+# Every target does its own set-up, in .venv. Choose the interpreter with `make PYTHON=python3.12 ...`.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: install reproduce beyond test lint bench accuracy
+
+install: $(VENV)/.core
+
+reproduce: $(VENV)/.core
+	$(BIN)/hestonrv run paper
+
+beyond: $(VENV)/.core
+	$(BIN)/hestonrv run beyond
+
+test: $(VENV)/.with-test
+	$(BIN)/pytest -q -n auto
+
+lint: $(VENV)/.with-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: $(VENV)/.with-bench
+	$(BIN)/python benchmarks/speed.py
+
+accuracy: $(VENV)/.core
+	$(BIN)/python benchmarks/accuracy.py
+
+$(VENV)/.core: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.with-%: $(VENV)/.core
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@
