@@ -54,9 +54,8 @@ _UNITS = (
 @click.option(
     "--overnight",
     type=click.Choice(["scale", "drop"]),
-    default="scale",
-    show_default=True,
-    help="Bring the variance to whole days, or leave it within sessions.",
+    help="Bring the variance to whole days, or leave it within sessions. "
+    "[default: scale; drop with --realized]",
 )
 @click.option(
     "--measure",

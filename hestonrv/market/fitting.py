@@ -33,7 +33,7 @@ def fit(
     days_per_year: float | None = None,
     sampling: str | None = None,
     window: str | None = None,
-    overnight: Overnight = "scale",
+    overnight: Overnight | None = None,
     measure: Measure = "rv",
     clean: bool = True,
     realized: str | None = None,
@@ -52,7 +52,8 @@ def fit(
     days_per_year: trading days in a year; 252 for weekdays and 365 for 24/7.
     sampling: the time between sampled prices, such as "1min"; five minutes, or the data's spacing if coarser.
     window: the length of a window, such as "1h" or "5d"; one session, or five daily returns.
-    overnight: "scale" brings the variance to whole days; "drop" leaves it within sessions.
+    overnight: "scale" brings the variance to whole days; "drop" leaves it within sessions. Prices are
+        scaled by default, and a ready series is taken as it is.
     measure: plain "rv", jump-robust "bipower" or noise-robust "kernel".
     clean: whether to remove bad prints and splits.
     realized: the column of a ready daily series to fit, in `units`, instead of computing one from prices.
@@ -70,7 +71,7 @@ def fit(
         days_per_year,
         sampling,
         window,
-        overnight,
+        _overnight(overnight, realized),
         measure,
         clean,
         units,
@@ -90,7 +91,7 @@ def fit(
         **vars(_reading(prices, series.windows, ledger)),
         **vars(estimates),
         measure=realized or measure,
-        overnight=overnight,
+        overnight=options.overnight,
         realized=series,
         filtered=filter_variance(series.y, estimates, eps=series.eps, J=series.effective_J),
         signature=signature,
@@ -100,6 +101,7 @@ def fit(
 
 def preview(source: Any, *, estimator: str = "qmle", lag: int | None = None, **keywords: Any) -> Reading:
     """What `fit` would make of the source, with the same keywords, however short it is. Estimates nothing."""
+    keywords["overnight"] = _overnight(keywords.get("overnight"), keywords.get("realized"))
     options = Options(**{f.name: keywords.pop(f.name) for f in fields(Options) if f.name in keywords})
     _check_estimator(estimator, lag)
     prices, ledger = _read(source, keywords)
@@ -108,6 +110,10 @@ def preview(source: Any, *, estimator: str = "qmle", lag: int | None = None, **k
     except TooLittleDataError:
         windows = 0
     return _reading(prices, windows, ledger)
+
+
+def _overnight(stated: Overnight | None, realized: str | None) -> Overnight:
+    return stated or ("drop" if realized else "scale")
 
 
 def _check_estimator(estimator: str, lag: int | None) -> None:
@@ -148,11 +154,11 @@ def _estimate(series: RealizedSeries, estimator: str, lag: int | None) -> Parame
             "was made, as in --session 09:30-16:00 --sampling 5min, or use --estimator qmle."
         )
     try:
-        return estimate_parameters(
+        estimates = estimate_parameters(
             series.y,
             eps=series.eps,
             J=series.effective_J,
-            returns=series.returns,
+            returns=None if series.returns is None else series.returns / series.return_scale,
             estimator=estimator,
             lag="auto" if lag is None else lag * series.eps,
         )
@@ -162,6 +168,10 @@ def _estimate(series: RealizedSeries, estimator: str, lag: int | None) -> Parame
             f"No fit to these {series.windows:,} windows ({series.years:.2g} years, at an average volatility "
             f"of {math.sqrt(np.nanmean(series.y)):.1%}): {error} {cause}"
         ) from error
+    if mu := estimates.mu:  # rho needed returns of the size of Y; mu needs them as they were
+        estimate, se, low, high = (series.return_scale * value for value in (mu.estimate, mu.se, *mu.ci))
+        return replace(estimates, mu=Estimate(estimate, se, (low, high)))
+    return estimates
 
 
 def _with_scale_error(estimates: ParameterEstimates, error: float) -> ParameterEstimates:

@@ -69,17 +69,12 @@ def ready_series(
     )
     scale, scale_se = (whole_day, se) if options.overnight == "scale" else (1.0, 0.0)
     ledger.guess("overnight", _overnight_text(has_prices, options), "--overnight")
-    if options.overnight == "drop" and series.open is not None:
-        with np.errstate(invalid="ignore", divide="ignore"):
-            ratios = series.price[priced] / series.open[priced]
-            returns = calendar.spread(days[priced], np.where(np.isfinite(ratios), np.log(ratios), np.nan))
-    has_returns = has_prices and (options.overnight == "scale" or series.open is not None)
 
     J = math.ceil(options.hours.length / options.step) if options.hours and options.step else None
     return RealizedSeries(
         time=calendar.days.astype("M8[D]"),
         y=within * scale,
-        returns=increments_of_r(returns, within * scale, 1 / per_year) if has_returns else None,
+        returns=increments_of_r(returns, within * whole_day, 1 / per_year) if has_prices else None,
         eps=1 / per_year,
         J=J,
         effective_J=J,
@@ -88,6 +83,7 @@ def ready_series(
         scale_se=scale_se,
         session_variance=float(np.nanmean(within)),
         whole_day_variance=float(np.nanmean(within)) * whole_day if has_prices else None,
+        return_scale=math.sqrt(whole_day / scale),
     )
 
 

@@ -20,7 +20,8 @@ class RealizedSeries:
     `y` is the annualised variance that is fitted, `scale` times the variance within sessions. `returns` are
     increments of R, None if there are no prices. `time` is each window's end on the market's clock, or its
     last date for daily data. `eps` is a window's length in years. `J` is the number of returns in a full
-    window, and `effective_J` the number of equal ones that would measure V as precisely.
+    window, and `effective_J` the number of equal ones that would measure V as precisely. `return_scale`
+    is the volatility of the returns over that of `y`: above 1 where they span nights that `y` leaves out.
     """
 
     time: NDArray[np.datetime64]
@@ -34,6 +35,7 @@ class RealizedSeries:
     scale_se: float
     session_variance: float | None
     whole_day_variance: float | None
+    return_scale: float = 1.0
 
     @property
     def windows(self) -> int:

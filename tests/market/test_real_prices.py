@@ -51,7 +51,7 @@ def test_binance(shared):
 
 
 def test_oxford_man(shared):
-    result = quiet_fit(shared / OXFORD_MAN, realized="rv5", overnight="drop")
+    result = quiet_fit(shared / OXFORD_MAN, realized="rv5")
     assert result.theta.estimate == pytest.approx(0.0265, rel=0.01)
     assert {"LagWarning", "FellerWarning"} <= kinds(result)
     assert memory(result).kappa[[0, 4, 9, 19]] == pytest.approx([99, 31, 18, 11], rel=0.05)

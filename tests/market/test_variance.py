@@ -122,11 +122,19 @@ def ready():
     [("variance", lambda rv: rv), ("annual-percent", lambda rv: 100 * np.sqrt(252 * rv))],
 )
 def test_a_ready_series_in_evident_units(ready, units, written):
-    result = quiet_fit(ready.assign(rv=written(ready.rv)), realized="rv")
+    result = quiet_fit(ready.assign(rv=written(ready.rv)), realized="rv", overnight="scale")
     assert guess(result, "realized units").startswith(units)
     assert result.realized.session_variance == pytest.approx(252 * ready.rv.mean())
     assert abs(result.realized.scale - 104 / 78) < 4 * result.realized.scale_se
     assert abs(result.rho.estimate - MODEL.rho) < 4 * result.rho.se
+
+
+def test_a_ready_series_is_taken_as_it_is_with_the_rho_and_mu_of_whole_days(ready):
+    plain, scaled = (quiet_fit(ready, realized="rv", overnight=mode) for mode in (None, "scale"))
+    assert plain.theta.estimate == pytest.approx(252 * ready.rv.mean())
+    assert plain.rho.estimate == pytest.approx(scaled.rho.estimate, rel=0.02)
+    assert plain.mu.estimate == pytest.approx(scaled.mu.estimate)
+    assert plain.mu.se == pytest.approx(scaled.mu.se, rel=0.02)
 
 
 def test_a_ready_series_in_doubtful_units_is_refused(ready):
