@@ -125,6 +125,12 @@ def test_tables_side_by_side_keep_their_own_dates(read):
     np.testing.assert_array_equal(read(text, ticker="AAA").time, DAYS)
 
 
+def test_ticks_of_two_tickers_are_noticed_without_a_known_column(read):
+    text = csv("time,what,price", MILLIS, "x", PRICE) + csv("", MILLIS + 1, "y", OTHER)
+    with pytest.raises(DataError, match="as if there were several tickers"):
+        read(text)
+
+
 def test_a_second_ticker_far_down_is_noticed(read, small_blocks):
     text = csv("date,symbol,close", DAYS, np.where(np.arange(N) < N - 2, "FB", "META"), PRICE)
     with pytest.raises(DataError, match="several tickers"):

@@ -135,6 +135,12 @@ def test_limits_count_what_is_unpacked(read, monkeypatch, pack, limit, value):
         read(pack(csv().encode()))
 
 
+def test_a_file_plainly_too_long_is_refused_on_its_first_block(read, monkeypatch, small_blocks):
+    monkeypatch.setattr(limits, "MAX_ROWS", 1000)
+    with pytest.raises(DataError, match="past the limit of 1,000 rows"):
+        read("these lines would be refused as no table\n" * 5000)
+
+
 @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped({"p.csv": content})])
 def test_an_archive_that_swells_is_refused(read, monkeypatch, pack):
     monkeypatch.setattr(limits, "SWELLING_IGNORED_BELOW", 10_000)

@@ -93,6 +93,11 @@ def test_line_numbers_hold_across_blocks(read, small_blocks):
     assert "(line 781)" in series.notes[0]
 
 
+def test_a_second_table_with_another_separator_is_refused(read):
+    with pytest.raises(DataError, match="140 lines of text, not data"):
+        read(lines(*ROWS * 5, *(row.replace(",", ";") for row in ROWS * 5)))
+
+
 def test_thousands_commas_without_quotes_are_refused(read):
     with pytest.raises(DataError, match="header has 3 fields but the rows have 4"):
         read(lines(*(row.replace(",1", ",1,2", 1) for row in ROWS)))

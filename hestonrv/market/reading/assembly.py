@@ -30,29 +30,30 @@ def assemble(rows: Rows) -> PriceSeries:
     label, price_guess = _settle_price(rows, values, notes)
     _check(rows, values, label)
 
-    time_names = [str(table.label(column)) for column in layout.time]
-    if times.clock == "naive" and {"utc", "gmt"} & set(words(" ".join(time_names))):
+    time_label = ",".join(str(table.label(column)) for column in layout.time)
+    if times.clock == "naive" and {"utc", "gmt"} & set(words(time_label)):
         notes.append("the header speaks of UTC but the times carry no zone: give --timezone UTC if it is so")
+    decimal = "point" if layout.decimal == "." else "comma"
     guesses = [
         *table.guesses,
-        *[Guess("decimal mark", {".": "point", ",": "comma"}[layout.decimal], "--decimal")]
-        * bool(table.separator),
-        Guess("time column", ",".join(time_names), "--time-column"),
+        Guess("decimal mark", decimal if table.separator else "", "--decimal"),
+        Guess("time column", time_label, "--time-column"),
         *times.guesses,
-        *[Guess("price column", price_guess, "--price-column")] * (label is not None),
+        Guess("price column", price_guess, "--price-column"),
+        Guess(
+            "ticker column",
+            "" if layout.ticker is None else str(table.label(layout.ticker)),
+            "--ticker-column",
+        ),
         Guess("order", order, "--order"),
     ]
-    if layout.ticker is not None:
-        guesses.append(Guess("ticker column", str(table.label(layout.ticker)), "--ticker-column"))
     return PriceSeries(
         kind=_kind(rows, values),
         time=values.pop("time").view("datetime64[us]"),
         clock=times.clock,
         zone=times.zone,
         price_column=label,
-        guesses=tuple(
-            guess for guess in guesses if getattr(options, guess.flag[2:].replace("-", "_")) is None
-        ),
+        guesses=tuple(guess for guess in guesses if guess.value and not options.states(guess.flag)),
         notes=tuple(f"{PurePath(table.name).name}: {note}" for note in notes),
         **values,
     )
@@ -143,12 +144,14 @@ def _check(rows: Rows, values: dict[str, np.ndarray], label: str | int | None) -
 
 
 def _interleaved(values: dict[str, np.ndarray]) -> bool:
-    """Bars come one a time. Ticks may share a time, but then they are close in price."""
+    """Bars and daily values come one a time. Ticks may crowd, but then they are close in price."""
     time, main = values["time"], values.get("realized", values["price"])
-    shared = time[1:] == time[:-1]
-    if np.count_nonzero(shared) < max(2, 0.2 * len(time)):
+    step = (len(time) // 200_000) | 1  # enough pairs for a share; odd, as two tickers alternate
+    before, after = slice(0, -1, step), slice(1, None, step)
+    once_a_time = "high" in values or "realized" in values or not (time[before] % DAY).any()
+    span, tolerance, share, fewest = (0, 0, 0.1, 2) if once_a_time else (_MINUTE, 0.05, 0.3, 20)
+    together = time[after] - time[before] <= span
+    if np.count_nonzero(together) < max(fewest, 0.2 * len(together)):
         return False
-    before, after = main[:-1][shared], main[1:][shared]
-    once_a_time = "high" in values or "realized" in values or not (time[:10_000] % DAY).any()
-    tolerance, share = (0, 0.1) if once_a_time else (0.05, 0.3)
-    return bool(np.mean(np.abs(after - before) > tolerance * np.abs(before)) > share)
+    apart = np.abs(main[after] - main[before]) > tolerance * np.abs(main[before])
+    return bool(np.mean(apart[together]) > share)

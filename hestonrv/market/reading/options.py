@@ -1,10 +1,12 @@
 """What the user may state about a price file, so that it need not be guessed."""
 
+import string
 from dataclasses import dataclass
 
 from hestonrv.errors import DataError
 
 SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
+_SEPARATORS = set(string.punctuation + " \t") - {'"'}
 _SPELLINGS = {"separator": {**SEPARATOR_NAMES, "\\t": "\t"}, "decimal": {"point": ".", "comma": ","}}
 _CHOICES = {
     "decimal": (".", ","),
@@ -44,8 +46,10 @@ class ReadOptions:
             if (value := getattr(self, field)) not in (None, *choices):
                 listed = ", ".join(map(repr, choices))
                 raise DataError(f"--{field.replace('_', '-')} must be one of {listed}, not {value!r}")
-        if self.separator is not None and (len(self.separator.encode()) != 1 or self.separator in '"\r\n'):
-            raise DataError(f"--separator must be one character, 'tab' or 'space', not {self.separator!r}")
+        if self.separator is not None and self.separator not in _SEPARATORS:
+            raise DataError(
+                f"--separator must be one punctuation mark, 'tab' or 'space', not {self.separator!r}"
+            )
         if self.header_rows is not None and (not isinstance(self.header_rows, int) or self.header_rows < 0):
             raise DataError(f"--header-rows must be a whole number, 0 or more, not {self.header_rows!r}")
         if self.date_format and self.epoch_unit:
@@ -57,3 +61,7 @@ class ReadOptions:
                 raise DataError(
                     f"--encoding {self.encoding} is not known; try utf-8, utf-16, cp1252, cp1251 or gbk"
                 ) from None
+
+    def states(self, flag: str) -> bool:
+        """Whether the flag, such as "--date-order", was given."""
+        return getattr(self, flag.removeprefix("--").replace("-", "_")) is not None

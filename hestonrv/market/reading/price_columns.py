@@ -192,7 +192,8 @@ class PriceFinder:
 
     def _several(self, columns: list[int]) -> DataError:
         return self.table.error(
-            f"columns {self.table.listed(columns)} could each be the price. Choose one with --price-column."
+            f"columns {self.table.listed(columns)} could each be the price. "
+            "Choose one with --price-column, or with --ticker if the names hold tickers."
         )
 
     def _no_prices(self) -> DataError:

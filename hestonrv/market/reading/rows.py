@@ -18,6 +18,7 @@ from hestonrv.market.reading.times import NO_TIME, TimeReader, Times
 # More unreadable rows than this are not accidents: the layout is wrong.
 _TOLERATED_SHARE, _TOLERATED_ROWS = 0.02, 5
 _TIME_REMEDY = "Check --time-column, --date-order, --date-format and --epoch-unit."
+_SHAPE_REMEDY = "Mend or remove them, or check --separator."
 
 
 @dataclass
@@ -36,6 +37,7 @@ class Rows:
         self.reader: TimeReader = time_reader(table, self.layout.time, options)
         table.sample = table.sample.clear()  # a folder may hold thousands of tables
         self.tickers: dict[str, None] = {}
+        self._of_others = 0
         # Bytes grow in place, where a list of arrays would have to be copied into one.
         self._values: dict[str, bytearray] = defaultdict(bytearray)
         self._garbled: dict[str, _Tally] = defaultdict(_Tally)
@@ -58,7 +60,9 @@ class Rows:
         }
         if self.options.ticker is not None:
             wanted = ticker_key(self.options.ticker)
-            return block.filter(names.is_in([n for n in names.unique() if n and ticker_key(n) == wanted]))
+            own = block.filter(names.is_in([n for n in names.unique() if n and ticker_key(n) == wanted]))
+            self._of_others += block.height - own.height
+            return own
         if len(self.tickers) > 1:
             raise self.table.error(
                 f"column {self.table.label(column)!r} holds several tickers: {listed(list(self.tickers))}. "
@@ -87,6 +91,7 @@ class Rows:
         column, header = self.layout.prices.roles[role], self.table.header or []
         cells = block[str(column)]
         moved = cells.is_in([name for name in header if name and name != header[column]]) & ~block["ragged"]
+        moved &= numbers.is_null()
         if role == self._main and moved.any():
             raise self.table.error(
                 f"a new header on line {block['line'].filter(moved)[0]} orders the columns differently. "
@@ -114,8 +119,9 @@ class Rows:
 
         name = repr(self.table.label(self.layout.prices.roles[self._main]))
         report(~timed & valued, "without a readable time", _TIME_REMEDY)
-        report(timed & ragged, "with too many or too few fields", "Mend them, or check --separator.")
-        report(~timed & ~valued, "of text, not data")
+        report(timed & ragged, "with too many or too few fields", _SHAPE_REMEDY)
+        text = ~timed & ~valued
+        report(text, "of text, not data", _SHAPE_REMEDY if text.sum() > max(100, total / 4) else None)
         keep = timed & ~ragged
         if not keep.any():
             raise self.table.error(f"no row has a readable time. {_TIME_REMEDY}")
@@ -127,6 +133,8 @@ class Rows:
             flag = "--realized" if self._main == "realized" else "--price-column"
             raise self.table.error(f"column {name} holds no numbers. Name another with {flag}.")
         report(keep & ~valued, f"without a value in {name}")
+        if self._of_others:
+            times.notes.append(f"rows not of {self.options.ticker} were left out: {self._of_others:,}")
         if not keep.all():
             times.micros = times.micros[keep]
             times.utc_offset = None if times.utc_offset is None else times.utc_offset[keep]
