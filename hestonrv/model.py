@@ -20,6 +20,7 @@ Floats: TypeAlias = NDArray[np.float64]
 
 # Rules such as 3*eps/3 leave rounding dust; times closer than this, relatively, are the same time.
 TIME_TOLERANCE = 1e-12
+_EXTREME = 1e12
 
 
 def finite(name: str, value: object) -> float:
@@ -46,6 +47,14 @@ def count(name: str, value: object, least: int = 1) -> int:
     return whole
 
 
+def _scale(name: str, value: object) -> float:
+    """A positive value within a range where no formula overflows or vanishes, in any sensible unit."""
+    number = positive(name, value)
+    if not 1 / _EXTREME <= number <= _EXTREME:
+        raise HestonError(f"{name} must lie between {1 / _EXTREME:g} and {_EXTREME:g}, not {number:g}")
+    return number
+
+
 @dataclass(frozen=True)
 class Heston:
     """Parameters of the model. `v0` is the variance at time 0, or "stationary" to draw it from its law."""
@@ -59,14 +68,18 @@ class Heston:
 
     def __post_init__(self) -> None:
         for name in ("kappa", "theta", "gamma"):
-            object.__setattr__(self, name, positive(name, getattr(self, name)))
+            object.__setattr__(self, name, _scale(name, getattr(self, name)))
         for name in ("rho", "mu"):
             object.__setattr__(self, name, finite(name, getattr(self, name)))
         if abs(self.rho) > 1:
             raise HestonError(f"rho must lie between -1 and 1, not {self.rho:g}")
+        if abs(self.mu) > _EXTREME:
+            raise HestonError(f"mu must lie between {-_EXTREME:g} and {_EXTREME:g}, not {self.mu:g}")
         if self.v0 != "stationary":
-            if isinstance(self.v0, str) or finite("v0", self.v0) < 0:
-                raise HestonError(f"v0 must be a variance of 0 or more, or 'stationary', not {self.v0!r}")
+            if isinstance(self.v0, str) or not 0 <= finite("v0", self.v0) <= _EXTREME:
+                raise HestonError(
+                    f"v0 must be 'stationary' or lie between 0 and {_EXTREME:g}, not {self.v0!r}"
+                )
             object.__setattr__(self, "v0", finite("v0", self.v0))
 
     @property
@@ -89,7 +102,7 @@ class Sampling:
     delta: float
 
     def __post_init__(self) -> None:
-        for name, check in (("eps", positive), ("J", count), ("N", count), ("delta", positive)):
+        for name, check in (("eps", _scale), ("J", count), ("N", count), ("delta", _scale)):
             object.__setattr__(self, name, check(name, getattr(self, name)))
         if math.isclose(self.delta, self.eps, rel_tol=TIME_TOLERANCE):
             object.__setattr__(self, "delta", self.eps)

@@ -31,9 +31,9 @@ class PlainSpokenGroup(click.Group):
                 raise click.ClickException("out of memory. Ask for less, or use fewer workers.") from error
             except KeyboardInterrupt as interrupt:
                 notes = getattr(interrupt, "__notes__", [])
-                click.echo(
-                    " ".join(["\nInterrupted.", *notes, "Run the same command again to resume."]), err=True
-                )
+                if ctx.invoked_subcommand in ("simulate", "run"):
+                    notes = [*notes, "Run the same command again to resume."]
+                click.echo(" ".join(["\nInterrupted.", *notes]), err=True)
                 with contextlib.suppress(OSError):
                     sys.stdout.flush()
                 os._exit(_INTERRUPTED)  # a normal exit would wait for compiled loops in other threads

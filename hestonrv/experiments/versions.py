@@ -9,7 +9,14 @@ from pathlib import Path
 import hestonrv
 
 _LIBRARIES = ("numpy", "scipy", "numba")
-_NUMERICAL_CODE = ("theory/*.py", "simulation/*.py", "estimators/*.py", "experiments/kinds/*.py")
+_NUMERICAL_CODE = (
+    "model.py",
+    "theory/*.py",
+    "simulation/*.py",
+    "estimators/*.py",
+    "experiments/jobs.py",
+    "experiments/kinds/*.py",
+)
 
 
 @functools.cache

@@ -14,11 +14,13 @@ class Paths:
     """Values at the ends `t` of the windows. Every other array has a row a path and a column a window.
 
     `returns` are the increments of R over each window, with drift mu. The price follows dA/A = dR, so its
-    logarithm is R less half the integral of V.
+    logarithm is R less half the integral of V. Over centuries a price can leave the range of a float, where
+    `log_price` still holds.
     """
 
     t: Floats
     price: Floats
+    log_price: Floats
     v: Floats
     y: Floats
     returns: Floats
@@ -51,5 +53,6 @@ def simulate_paths(
             fields[:, first : first + size, done : done + windows] = segment
             done += windows
     v, y, returns, log_price = fields
+    log_price += np.log(price0)
     with np.errstate(under="ignore"):
-        return Paths(sampling.ends(), price0 * np.exp(log_price), v, y, returns)
+        return Paths(sampling.ends(), np.exp(log_price), log_price, v, y, returns)

@@ -108,7 +108,7 @@ def test_price_grows_at_the_rate_mu(options, delta):
     model = Heston(5, 0.3, 0.5, rho=-0.5, mu=0.4)
     paths = simulate_paths(model, Sampling(0.1, 4, 3, delta), paths=20_000, seed=7, price0=50, **options)
     assert z_score(paths.price[:, -1], 50 * math.exp(0.4 * paths.t[-1])) < 4
-    assert z_score(np.log(paths.price[:, -1] / 50), (0.4 - 0.3 / 2) * paths.t[-1]) < 4
+    assert z_score(paths.log_price[:, -1] - math.log(50), (0.4 - 0.3 / 2) * paths.t[-1]) < 4
 
 
 @pytest.mark.parametrize(("J", "delta"), [(10, 0.04), (7, 0.033)], ids=["aligned", "unaligned"])

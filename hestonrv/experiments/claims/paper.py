@@ -31,6 +31,9 @@ STUDY_EPS = {1: (0.01, 0.02, 0.05, 0.1), 2: (0.02, 0.05, 0.1)}
 _RULES = {1: "J = 1/ε", 2: "J = 1/ε²"}
 _ORDERS = (2, 4)
 _CELLS_IN_TABLE = 40
+_THETA_IS_UNBIASED = (
+    "The mean of Y is unbiased for any J, up to μ²ε/J, so the error of theta is set by the time observed."
+)
 
 
 def table_one(evidence: Evidence) -> Verdict:
@@ -141,6 +144,9 @@ def rate_near_one(name: str, evidence: Evidence) -> Verdict:
         f"slope {rate}",
         decide([Check(rate, 0.75, 1.25)]),
         "The slope of the RMSE is from 0.75 to 1.25: nearer to 1 than to 1/2.",
+        _THETA_IS_UNBIASED
+        if name == "theta"
+        else "The fast rate is that of a bias, about 2 E[V²]/J in K(0).",
     )
 
 
@@ -154,6 +160,7 @@ def tenfold_gain(name: str, evidence: Evidence) -> Verdict:
         f"{gain} times",
         decide([about(gain, 10)]),
         f"RMSE at J = 1/ε over RMSE at J = 1/ε², averaged over ε, is within a factor {ABOUT} of 10.",
+        _THETA_IS_UNBIASED if name == "theta" else "",
     )
 
 

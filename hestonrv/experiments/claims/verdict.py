@@ -50,6 +50,7 @@ class Verdict(NamedTuple):
     ours: str
     verdict: str
     rule: str
+    note: str = ""
 
 
 def decide(checks: Sequence[Check]) -> str:

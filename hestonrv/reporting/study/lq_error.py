@@ -115,6 +115,7 @@ def _figure(rows: list[Row]) -> Figure:
         if q % 2 == 0:
             axes.plot([], [], color="black", linewidth=0.9, label="exact")
         loglog.finish(axes, loglog.column(own, "eps"), loglog.column(own, "pooled"))
+        axes.set_title(rf"$L^{{{q}}}$ error, $\rho = {rows[0]['rho']:g}$")
         axes.set(xlabel=loglog.EPS, ylabel=rf"$\|Y^\varepsilon_T - V_T\|_{{{q}}}$")
     for unused in panels[len(orders) :]:
         unused.remove()
