@@ -112,6 +112,7 @@ def test_a_second_header_in_another_order_is_refused(read):
     "text",
     [
         "Date        Open   Adj Close\n2021-03-15  9.5    10.5\n2021-03-16  10.25  11.5",
+        "            Open  Adj Close\n2021-03-15  9.5    10.5\n2021-03-16  10.25  11.5",
         "# time close\n2021-03-15 09:30 10.5\n2021-03-15 09:35 11.5",
         '"when" "close"\n"1" "2021-03-15 09:30:00" 10.5\n"2" "2021-03-15 09:35:00" 11.5',
         "sep=;\ndate;close;\n;USD;\n2021-03-15;10,5;\n2021-03-16;11,5;\n;;",

@@ -86,6 +86,11 @@ def test_the_order_of_the_rows_can_settle_day_or_month(read):
     assert series.describe()["last_time"] == "2021-03-04T00:00:00"
 
 
+def test_the_year_may_come_before_a_month_name(read):
+    assert read(table("19-Jan-15", "19-Jan-16", "19-Jan-17")).describe()["last_time"] == "2019-01-17T00:00:00"
+    assert read(table("15-Jan-19", "16-Jan-19", "17-Jan-19")).describe()["last_time"] == "2019-01-17T00:00:00"
+
+
 def test_day_or_month_is_settled_on_all_rows(read, small_blocks):
     stamps = [f"{day:02}/01/2021 10:{minute:02}" for day in range(1, 14) for minute in range(60)]
     assert read(table(*stamps)).describe()["last_time"] == "2021-01-13T10:59:00"

@@ -19,8 +19,8 @@ def moves_like_a_price(values: Floats) -> bool:
     if not len(values) or np.mean(values > 0) < 0.9:
         return False
     steps = np.diff(values)
-    counts = len(steps) > 1 and np.all(values == np.rint(values)) and (np.all(steps > 0) or np.all(steps < 0))
-    if counts and (len(steps) > 20 or np.all(np.abs(steps) == 1)):
+    one_way = len(steps) > 1 and max(np.mean(steps > 0), np.mean(steps < 0)) > 0.95
+    if one_way and np.all(values == np.rint(values)) and (len(steps) > 20 or np.all(np.abs(steps) == 1)):
         return False
     moves = np.sort(log_steps(values))
     return not len(moves) or bool(moves[: len(moves) - len(moves) // 20].mean() < 0.1)

@@ -6,6 +6,7 @@ Even a huge file has few different dates, so each is read once, in Python, in al
 import re
 from collections.abc import Sequence
 from datetime import date
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,7 +62,9 @@ def readings(text: str) -> tuple[int, ...]:
         name = next(token for token in tokens if not token.isdecimal())
         month = str(_MONTH_PREFIXES.get(name[:4]) or _MONTH_PREFIXES.get(name[:3], 0))
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-        return (_day(year, month, day),) * 3
+        usual = _day(year, month, day)
+        year_first = tokens[1] == name and len(year) == len(day) == 2  # 21-Mar-15
+        return _day(day, month, year) if year_first else usual, usual, usual
     if len(tokens) == len(numbers) == 3 and not re.search(r"\d[,']\d|\d\s+\d+[.]", text):
         return _numeric_readings(*numbers)
     if text.isdecimal() and len(text) == 6:
@@ -118,3 +121,12 @@ def possible_orders(days: NDArray[np.int64]) -> list[str]:
     turns = {order: min((np.diff(d) > 0).sum(), (np.diff(d) < 0).sum()) for order, d in best.items()}
     spans = {order: np.ptp(d) for order, d in best.items() if turns[order] <= 10 * min(turns.values())}
     return [order for order, span in spans.items() if span <= 100 * min(spans.values())]
+
+
+def has_month_names(texts: Sequence[str], days: NDArray[np.int64]) -> bool:
+    """Whether every text that is a date names its month, so that only the year's place is open."""
+    valid = (days != NO_DAY).any(axis=1)
+    return all(
+        any(not word.isdecimal() and word not in _FILLERS for word in words(text))
+        for text in compress(texts, valid)
+    )

@@ -149,8 +149,9 @@ def _header(
 
 def _names(line: str, separator: str, width: int) -> list[str]:
     names = split(line, separator)
-    if separator == " " and len(names) > width:  # "Adj Close" in aligned columns
-        names = re.split(r"\s{2,}|\t", line.strip())
+    aligned = re.split(r"\s{2,}|\t", line.strip())  # keeps "Adj Close" whole
+    if separator == " " and '"' not in line and len(aligned) in (width - 1, width) and len(aligned) > 1:
+        names = aligned
     return names if any(names) else []
 
 

@@ -99,6 +99,8 @@ def _holds_times(table: Table, column: int, options: ReadOptions) -> bool:
     named = role in ("date", "time")
     if options.epoch_unit and named:
         return True
+    if column > 0 and not named and (cells.cast(pl.Float64, strict=False) < 1e7).sum() > _MOST * len(cells):
+        return False  # quick, for tables of hundreds of prices
     return _compact_dates(table, column, options) or _epoch_like(table, column, named)
 
 

@@ -171,6 +171,8 @@ class TextReader:
     def _decided_days(self) -> tuple[NDArray[np.int64], list[Guess]]:
         texts = list(self._dates)
         orders = [self.order] if self.order else self.possible_orders()
+        if "dmy" in orders and dates.has_month_names(texts, self._days):
+            orders = ["dmy"]  # 15-Mar-21 is the 15th unless the other dates say otherwise
         days = self._days[:, [dates.ORDERS.index(order) for order in orders]]
         if (differs := (days != days[:, :1]).any(axis=1)).any():
             row = int(differs.argmax())
