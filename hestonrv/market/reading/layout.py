@@ -60,11 +60,9 @@ def _ticker_column(table: Table, free: list[int], options: ReadOptions) -> int |
         for column in free
         if table.meanings[column].role == "ticker" and table.meanings[column].rest <= _TICKER_WORDS
     ]
-    texts = {
-        column: stamps.as_text(table.cells(column)).drop_nulls()
-        for column in free
-        if column in named or (table.meanings[column].role is None and table.cells(column).dtype == pl.String)
-    }
+    unknown = [c for c in free if table.meanings[c].role is None and table.cells(c).dtype == pl.String]
+    # A table of hundreds of unknown columns has its tickers in the header.
+    texts = {column: stamps.as_text(table.cells(column)).drop_nulls() for column in [*named, *unknown[:30]]}
     if options.ticker is not None:
         for column in [*named, *texts]:
             if ticker_key(options.ticker) in map(ticker_key, texts[column].unique()):

@@ -13,6 +13,7 @@ from hestonrv.market.reading.table import Table
 from hestonrv.market.reading.times import EXCEL_1970, DatetimeReader, NumberReader, TextReader, TimeReader
 
 _MOST = 0.6  # of a sample's filled cells; the rest may be footers and comments
+_NEAR = 10  # columns between a date and a time of day that has no name to show for it
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _SECONDARY = {"local", "recv", "received", "updated", "created", "download", "downloaded", "export"}
 _SECONDARY |= {"high", "low", "max", "min"}
@@ -148,6 +149,8 @@ def _with_time_of_day(table: Table, column: int) -> tuple[int, ...]:
     for other in sorted(table.columns, key=lambda other: (abs(other - column), other < column)):
         cells, role = table.cells(other), table.meanings[other].role
         if other == column or cells.dtype == pl.Datetime or role not in (None, "date", "time"):
+            continue
+        if role is None and abs(other - column) > _NEAR:
             continue
         if _share(cells, _TIME_OF_DAY + r"(\D|$)") > _MOST and not _readable(table, (other,), ReadOptions()):
             if repeats or other == column + 1 or role == "time":
