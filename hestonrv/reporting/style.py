@@ -23,6 +23,7 @@ _RC: dict[Any, Any] = {
     "mathtext.fontset": "stix",
     "font.size": 10,
     "axes.titlesize": 10,
+    "axes.titley": 1.0,  # spares a slow search for room
     "legend.fontsize": 9,
     "legend.frameon": False,
     "axes.prop_cycle": cycler(color=list(COLOURS)),
@@ -34,6 +35,7 @@ _RC: dict[Any, Any] = {
     "errorbar.capsize": 2,
     "text.usetex": False,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "figure.dpi": 200,
     "savefig.dpi": 200,
 }
 

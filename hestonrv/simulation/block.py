@@ -22,6 +22,7 @@ from hestonrv.simulation.scheme import SEGMENT_SIZE, Case, Increments, Segment, 
 from hestonrv.simulation.tiles import Tiling, join_tiles, tile
 
 _MOST_BLOCKS_A_WINDOW = 1_000_000
+_SETTLING_TIME = 3  # in units of 1/kappa: by then V has all but forgotten v0
 
 
 class _Stage(NamedTuple):
@@ -71,7 +72,7 @@ class Block:
 def _stages(case: Case) -> tuple[_Stage, ...]:
     """While V rises from a low v0 it needs shorter blocks than later."""
     model, sampling = case
-    early = min(sampling.N, math.ceil(1 / (model.kappa * sampling.delta)))
+    early = min(sampling.N, math.ceil(_SETTLING_TIME / (model.kappa * sampling.delta)))
     stages = []
     for skipped, windows in ((0, early), (early, sampling.N - early)):
         longest = longest_block(model, sampling.first_end + skipped * sampling.delta)

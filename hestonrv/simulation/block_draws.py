@@ -11,8 +11,8 @@ block, its squared returns would sum to
 
     r^2 / m + (I / m) chi2(m - 1).
 
-That V moves multiplies the variance of the second term by 1 + gamma^2 h^2 (1 + 1/m + rho^2) / (6 I), so that
-term comes from the gamma law with this mean and variance. Nothing here needs m to be whole.
+That V moves makes some returns weigh more than others, as if there were fewer. To first order that count is
+1 + (m - 1) / (1 + gamma^2 h^2 (1 + 1/m) / (6 I)), which takes the place of m. Neither need be whole.
 """
 
 import functools
@@ -28,7 +28,9 @@ from hestonrv.theory import moment
 # The scheme errs by what V does inside a block. These bound its drift and its variance there, relative to its
 # level; benchmarks/accuracy.py measures the bias that is left.
 _DRIFT_IN_BLOCK = 0.1
-_VARIANCE_IN_BLOCK = 0.02
+_VARIANCE_IN_BLOCK = 0.016
+
+_DRAWN_AHEAD = 512  # draws that do not depend on V are much faster in a loop of their own
 
 JUMP = 0  # as an interval's count of blocks: draw V at its end, and no integral
 
@@ -76,24 +78,30 @@ def draw_returns(
 @kernel
 def _gamma(rng: np.random.Generator, mean: float, scale: float) -> float:
     """A gamma variable of this mean, and of variance mean * scale."""
-    if mean > 16 * scale:
-        # Wilson and Hilferty's cube, at half the cost. From this shape on its variance is right to 2e-5,
-        # and a negative value lies 12 standard deviations away.
+    if mean > 5 * scale:
+        # Wilson and Hilferty's cube, at half the cost. From this shape on its variance is right to 2e-4,
+        # and it falls below zero once in 1e10 draws.
         c = scale / (9 * mean)
-        return mean * (1 - c + math.sqrt(c) * rng.standard_normal()) ** 3
+        return mean * max(0.0, 1 - c + math.sqrt(c) * rng.standard_normal()) ** 3
     return scale * rng.standard_gamma(mean / scale) if mean > 0 else 0.0
 
 
 @kernel
-def _transition(rng: np.random.Generator, carried: float, scale: float, degrees: float) -> float:
+def _poisson_transition(rng: np.random.Generator, carried: float, scale: float, degrees: float) -> float:
     """`scale` times a chi-square variable of these degrees and of non-centrality carried / scale."""
-    if degrees > 1:
-        central = 2 * scale * rng.standard_gamma((degrees - 1) / 2)
-        return central + (math.sqrt(carried) + math.sqrt(scale) * rng.standard_normal()) ** 2
     if carried < 1e12 * scale:
         return 2 * scale * rng.standard_gamma(degrees / 2 + rng.poisson(carried / (2 * scale)))
     # So large a Poisson mean is beyond doubles, and the law is normal anyway.
     return carried + degrees * scale + 2 * math.sqrt(carried * scale) * rng.standard_normal()
+
+
+@kernel
+def _draw_ahead(rng: np.random.Generator, degrees: float, central: Floats, normal: Floats) -> None:
+    """Above one degree, a non-central chi-square is a central one plus a shifted normal squared."""
+    for i in range(central.size):
+        central[i] = 2 * rng.standard_gamma((degrees - 1) / 2)
+    for i in range(normal.size):
+        normal[i] = rng.standard_normal()
 
 
 @kernel
@@ -110,6 +118,8 @@ def _draw_variance(
 ) -> Increments:
     degrees = 4 * kappa * theta / gamma**2
     ends, integrals, shocks = np.empty((3, state.size, repeats * durations.size))
+    central, normal = np.empty((2, _DRAWN_AHEAD))
+    used = _DRAWN_AHEAD
     for path in range(state.size):
         v = state[path]
         column = 0
@@ -119,7 +129,18 @@ def _draw_variance(
                 from_theta, bridge_scale = constants[i, 3], constants[i, 4]
                 start, integral = v, 0.0
                 for _ in range(max(blocks[i], 1) if durations[i] > 0 else 0):
-                    before, v = v, _transition(rng, v * decay, scale, degrees)
+                    before = v
+                    if degrees > 1:
+                        if used == _DRAWN_AHEAD:
+                            _draw_ahead(rng, degrees, central, normal)
+                            used = 0
+                        v = (
+                            scale * central[used]
+                            + (math.sqrt(v * decay) + math.sqrt(scale) * normal[used]) ** 2
+                        )
+                        used += 1
+                    else:
+                        v = _poisson_transition(rng, v * decay, scale, degrees)
                     if blocks[i] != JUMP:
                         integral += _gamma(rng, from_theta + end_weight * (before + v), bridge_scale)
                 ends[path, column], integrals[path, column] = v, integral
@@ -143,13 +164,13 @@ def _draw_returns(
     state: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     _, integrals, shocks = variance
-    movement = (gamma * h) ** 2 * (1 + 1 / m + rho**2) / 6
+    movement = (gamma * h) ** 2 * (1 + 1 / m) / 6
     windows = integrals.shape[1] // (1 + intervals)
     ys, returns, log_prices = np.empty((3, state.size, windows))
     for path in range(state.size):
         log_price = state[path]
         for window in range(windows):
-            squares = total = 0.0  # squares is m times the sum of squared returns
+            squares = total = 0.0
             for i in range(0 if gap > 0 else 1, 1 + intervals):
                 column = window * (1 + intervals) + i
                 integral = integrals[path, column]
@@ -157,9 +178,10 @@ def _draw_returns(
                 r = mu * (h if i else gap) + rho * shocks[path, column] + own_noise
                 log_price += r - integral / 2
                 if i:
-                    squares += r**2 + _gamma(rng, (m - 1) * integral, 2 * (integral + movement))
+                    degrees = (m - 1) * integral / (integral + movement)
+                    squares += (r**2 + _gamma(rng, degrees * integral, 2 * integral)) / (1 + degrees)
                     total += r
-            ys[path, window], returns[path, window] = squares / (m * h * intervals), total
+            ys[path, window], returns[path, window] = squares / (h * intervals), total
             log_prices[path, window] = log_price
         state[path] = log_price
     return ys, returns, log_prices

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from hestonrv.experiments.rows import Row
 from hestonrv.model import Floats
@@ -93,4 +93,4 @@ def tick(axis: Axis, low: float, high: float) -> None:
     if high / low < 300 and low > 1e-4 and high < 1e4:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low > 3 else np.arange(1, 10).tolist()))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
