@@ -94,7 +94,7 @@ def against_peers(scratch: Path) -> None:
     euler = _stream_seconds(Sampling(0.01, 100, 20, 0.01), 1000, "euler", 1e-4) / 2e6
     peers = {name: peer(MODEL) for name, peer in PEERS.items()}
     show(
-        f"Against peers. The paper's own cells take us {ours:.1f} CPU s, and our `euler` step {euler * 1e9:.1f} ns",
+        f"Peers. The paper's cells take us {ours:.1f} CPU s, and an `euler` step {euler * 1e9:.1f} ns",
         ["peer", "one step", "step / our `euler`", "the paper's cells", "cells / ours"],
         [
             [
@@ -108,9 +108,7 @@ def against_peers(scratch: Path) -> None:
         ],
     )
     print(f"\nPeers step only inside windows, on the observation grid: {steps:.2e} steps.")
-    print(
-        "They are timed on a sample and scaled. Our time is the whole simulation, estimators and storage included."
-    )
+    print("They are timed on a sample and scaled. Our time is that of the whole `simulate`.")
 
 
 def kernel_costs() -> None:

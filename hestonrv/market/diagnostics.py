@@ -49,12 +49,17 @@ def _lags(series: RealizedSeries, estimates: ParameterEstimates) -> HestonWarnin
     kappas = kappa_at_lags(sample_autocorrelation(series.y, int(lags[-1])), series.eps)[lags - 1]
     if max(fast, slow) < _SIGNIFICANT or kappas.max() < _LAG_SPREAD * kappas.min():
         return None
+    advice = (
+        "The estimates of qmle_pinned, which trusts the model's noise, mean little here: use --estimator qmle"
+        if estimates.estimator == "qmle_pinned"
+        else "Read kappa and gamma as a compromise between them"
+    )
     return problems.LagWarning(
         "The lags disagree about kappa: the paper's estimator gives "
         f"{_listed([f'{kappa:.3g}' if kappa > 0 else 'none' for kappa in kappas])} at lags of "
         f"{_listed([f'{lag * series.days:g}' for lag in lags])} days, more than sampling noise explains. "
-        "This variance forgets at several speeds, and the Heston model has one. Read kappa and gamma as a "
-        "compromise between them; -o DIR plots kappa against the lag."
+        f"This variance forgets at several speeds, and the Heston model has one. {advice}; "
+        "-o DIR plots kappa against the lag."
     )
 
 

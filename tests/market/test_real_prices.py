@@ -72,3 +72,8 @@ def test_each_vendor_export_fits_sensibly_or_is_refused_with_a_remedy(shared):
             assert "needs" in str(error) or "--" in str(error), path.name
     assert len(fitted) >= 6
     assert all(0.04 < volatility < 0.6 for volatility in fitted.values())
+
+
+def test_the_pinned_likelihood_is_disowned_on_real_data(shared):
+    result = quiet_fit(shared / "data/intraday/spy_5min_2018_2020_ibkr.csv.gz", estimator="qmle_pinned")
+    assert any("use --estimator qmle" in str(warning) for warning in result.warnings)

@@ -149,6 +149,9 @@ def test_kernels_run_where_nothing_can_be_cached(tmp_path):
     for blocked in (package / "simulation" / "__pycache__", tmp_path / "home"):
         blocked.touch()
     environment = {"PATH": os.environ["PATH"], "HOME": str(tmp_path / "home")}
-    code = "import hestonrv as h; print(h.__file__, h.simulate_paths(h.Heston(1, 1, 1), h.Sampling(1, 9, 3, 1), seed=1).y.size)"
+    code = (
+        "import hestonrv as h; paths = h.simulate_paths(h.Heston(1, 1, 1), h.Sampling(1, 9, 3, 1), seed=1)\n"
+    )
+    code += "print(h.__file__, paths.y.size)"
     output = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment, text=True)
     assert output.split() == [str(package / "__init__.py"), "3"]
