@@ -22,11 +22,12 @@ PARTITIONS = (1, 3, 7, 101, 10**8)
 # name: (model, eps, T). A window of one block that is as long as the scheme allows is the worst case.
 CASES = {
     "paper, eps 0.1, rho 0.7": (Heston(1.7, 4, 2, 0.7, 0.05, 2), 0.1, 1),
-    "paper, stationary, rho -0.9": (Heston(1.7, 4, 2, -0.9, 0.05), 0.0207, 1),
-    "equity, rho -0.9": (Heston(5, 0.04, 0.5, -0.9, 0.05, 0.04), 0.00256, 0.00256),
-    "Feller ratio 0.27, rho -0.9": (Heston(12, 0.0265, 1.54, -0.9, 0.05, 0.1), 0.00067, 0.00067),
-    "Feller ratio 0.04, rho -1": (Heston(0.5, 0.04, 1, -1, 0, 0.04), 0.00064, 0.00064),
-    "Feller ratio 0.04, V often near 0": (Heston(0.5, 0.04, 1, -0.9, 0, 0.04), 0.0102, 1),
+    "paper, stationary, rho -0.9": (Heston(1.7, 4, 2, -0.9, 0.05), 0.0142, 1),
+    "equity, rho 0": (Heston(5, 0.04, 0.5, 0, 0.05, 0.04), 0.0032, 0.0032),
+    "equity, rho -0.9": (Heston(5, 0.04, 0.5, -0.9, 0.05, 0.04), 0.00176, 0.00176),
+    "Feller ratio 0.27, rho -0.9": (Heston(12, 0.0265, 1.54, -0.9, 0.05, 0.1), 0.000465, 0.000465),
+    "Feller ratio 0.04, rho -1": (Heston(0.5, 0.04, 1, -1, 0, 0.04), 0.0004, 0.0004),
+    "Feller ratio 0.04, V often near 0": (Heston(0.5, 0.04, 1, -0.9, 0, 0.04), 0.007, 1),
     "V starts at 0": (Heston(1.7, 4, 2, -0.9, 0.05, 0), 0.1, 0.1),
     "V starts at 25 theta, rho 1": (Heston(5, 0.04, 0.5, 1, 0.05, 1), 0.1, 0.1),
     "kappa 50, gamma 0.01, mu 2": (Heston(50, 0.04, 0.01, 0.5, 2, 0.01), 0.02, 0.02),

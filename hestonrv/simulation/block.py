@@ -4,7 +4,7 @@ V jumps between windows by its exact transition. A window is cut into equal bloc
 allows, and each block's squared returns are drawn as one sum (see `block_draws`). Where J is smaller than the
 count of blocks, a return spans several blocks instead.
 
-The path of V needs neither J nor rho, so cases that differ only in these share it.
+The path of V needs neither J nor rho, so cases that differ only in these share it if their blocks are alike.
 """
 
 import math

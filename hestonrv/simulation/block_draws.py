@@ -28,7 +28,7 @@ from hestonrv.theory import moment
 # The scheme errs by what V does inside a block. These bound its drift and its variance there, relative to its
 # level; benchmarks/accuracy.py measures the bias that is left.
 _DRIFT_IN_BLOCK = 0.1
-_VARIANCE_IN_BLOCK = 0.016
+_VARIANCE_IN_BLOCK = 0.02
 
 _DRAWN_AHEAD = 512  # draws that do not depend on V are much faster in a loop of their own
 
@@ -41,7 +41,9 @@ def longest_block(model: Heston, time: float) -> float:
     # Errors of Y weigh paths by V, hence this level. It rises from a low v0, or falls from a high one.
     level = min(moment(model, 2, t) / moment(model, 1, t) for t in (time, math.inf))
     drift_rate = model.kappa * max(1.0, model.theta / level)
-    return min(_DRIFT_IN_BLOCK / drift_rate, _VARIANCE_IN_BLOCK * level / model.gamma**2)
+    # With rho, large returns also make V move more inside the block, which the scheme does not see.
+    variance_rate = model.gamma**2 * (1 + model.rho**2) / level
+    return min(_DRIFT_IN_BLOCK / drift_rate, _VARIANCE_IN_BLOCK / variance_rate)
 
 
 def draw_variance(

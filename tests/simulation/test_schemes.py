@@ -144,7 +144,7 @@ def test_segments_join_up_across_tiles():
 
 def test_sharing_a_path_of_v_changes_no_case():
     scheme = make_scheme("block")
-    cases = [Case(replace(PAPER, rho=rho), Sampling(0.02, J, 30, 0.1)) for rho, J in ((0, 10), (0.5, 999))]
+    cases = [Case(replace(PAPER, rho=rho), Sampling(0.005, J, 30, 0.1)) for rho, J in ((0, 10), (0.5, 999))]
     assert scheme.path_key(cases[0]) == scheme.path_key(cases[1])
     for together, (alone,) in zip(scheme.stream(cases, 5, 1), scheme.stream(cases[1:], 5, 1), strict=True):
         assert np.array_equal(together[1], alone)

@@ -105,14 +105,11 @@ def bias(rows: list[Row]) -> Drawn:
                 linewidth=0.7,
                 label="predicted bias",
             )
-        loglog.finish(
-            axes, np.tile(column(own, "eps"), 2), np.append(column(own, "rmse"), column(own, "spread"))
-        )
-        axes.set_ylim(bottom=axes.get_ylim()[0] / 20)  # room for a bias far under the spread
-        loglog.tick(axes.yaxis, *axes.get_ylim())
+        loglog.finish(axes, column(own, "eps"), column(own, "rmse"), room=4)
         axes.set(xlabel=EPS, title=_SYMBOLS[name])
     loglog.add_legend(figure)
-    return figure, f"The two parts of the error: RMSE² = bias² + spread². {BARS}"
+    caption = "RMSE² = bias² + spread². A bias whose bar runs off the bottom may well be zero."
+    return figure, f"The two parts of the error: {caption} {BARS}"
 
 
 def comparison(rows: list[Row]) -> Drawn:

@@ -49,8 +49,8 @@ def draw_exact(axes: Axes, rows: Sequence[Row], y: str, x: str = "eps", **style:
         axes.plot(column(rows, x), abs(column(rows, y)), marker="_" if len(rows) == 1 else "", **style)
 
 
-def finish(axes: Axes, xs: Floats, ys: Floats, slope: float = 0.5) -> None:
-    """Frame the panel on the values `ys` at `xs`, and put the reference line just under them."""
+def finish(axes: Axes, xs: Floats, ys: Floats, slope: float = 0.5, room: float = 1) -> None:
+    """Frame the panel on the values `ys` at `xs`, with `room` below, and put the reference line under them."""
     points = [(x, y) for x, y in zip(xs, ys, strict=True) if 0 < y < math.inf]
     if not points:
         axes.text(0.5, 0.5, "no path gave an estimate", ha="center", transform=axes.transAxes)
@@ -59,15 +59,16 @@ def finish(axes: Axes, xs: Floats, ys: Floats, slope: float = 0.5) -> None:
     ends = np.array([x.min(), x.max()]) * ((0.7, 1.4) if x.min() == x.max() else 1)
     line = 0.7 * np.min(y / x**slope) * ends**slope
     axes.plot(ends, line, color=GREY, linestyle=":", label=f"slope {'−' * (slope < 0)}1/2")
-    axes.set(yscale="log", ylim=(min(line.min(), y.min()) / 1.2, y.max() * 1.5))
-    tick(axes.yaxis, *axes.get_ylim())
+    bottom = max(line.min() / 1.2, y.min() / 3) / room
+    axes.set(yscale="log", ylim=(bottom, y.max() * 1.5))
+    _tick(axes.yaxis, *axes.get_ylim())
     log_x(axes, ends.tolist())
 
 
 def log_x(axes: Axes, xs: Sequence[float]) -> None:
     margin = max(1.15, (max(xs) / min(xs)) ** 0.05)
     axes.set(xscale="log", xlim=(min(xs) / margin, max(xs) * margin))
-    tick(axes.xaxis, *axes.get_xlim())
+    _tick(axes.xaxis, *axes.get_xlim())
 
 
 def add_legend(figure: Figure) -> None:
@@ -88,7 +89,7 @@ def _width(label: str) -> int:
     return len(re.sub(r"\\[a-z]+", "x", label).translate(dict.fromkeys(map(ord, "${}^"))))
 
 
-def tick(axis: Axis, low: float, high: float) -> None:
+def _tick(axis: Axis, low: float, high: float) -> None:
     """Plain numbers at 1, 2 and 5 on a short axis; matplotlib's powers of ten on a long one."""
     if high / low < 300 and low > 1e-4 and high < 1e4:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low > 3 else np.arange(1, 10).tolist()))
