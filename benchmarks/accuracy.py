@@ -38,15 +38,17 @@ def biases(name: str, J: int) -> dict[int, tuple[float, float]]:
     """For each q, the relative bias and its standard error."""
     model, eps, end = CASES[name]
     scheme, case = make_scheme("block"), Case(model, Sampling(eps, J, 1, end))
-    means = []
-    for batch in range(int(STEPS_A_CELL / scheme.steps(case) / BATCH)):
+    batches, means = int(STEPS_A_CELL / scheme.steps(case) / BATCH), []
+    for batch in range(batches):
         ((segment,),) = scheme.stream([case], BATCH, seed=(batch, J))
         squares = (segment.y - segment.v) ** 2
         means.append((squares.mean(), (squares**2).mean()))
+    # Exact standard errors: with tails this heavy, those of a sample are too small.
+    exact = {q: theory.lq_error(model, q, eps=eps, J=J, T=end) ** q for q in (2, 4, 8)}
     found = {}
-    for q, powers in zip(BOUNDS, np.transpose(means), strict=True):
-        bias = powers.mean() ** (1 / q) / theory.lq_error(model, q, eps=eps, J=J, T=end) - 1
-        found[q] = bias, powers.std(ddof=1) / np.sqrt(powers.size) / powers.mean() / q
+    for q, mean in zip(BOUNDS, np.mean(means, axis=0), strict=True):
+        se = np.sqrt((exact[2 * q] / exact[q] ** 2 - 1) / (batches * BATCH)) / q
+        found[q] = (mean / exact[q]) ** (1 / q) - 1, se
     return found
 
 

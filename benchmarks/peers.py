@@ -1,21 +1,22 @@
-"""Other ways to simulate Y. Each gives the CPU seconds of one step of one path, at its best batch size."""
+"""Other ways to simulate Y. Each gives a function that takes SAMPLE steps, on so many paths at once."""
+
+from collections.abc import Callable
 
 import numpy as np
 import pyfeng
 import QuantLib as ql
-from timing import cpu_seconds
 
 from hestonrv import Heston
 
 STEP = 1e-4
 SAMPLE = 2_000_000  # steps
-BATCHES = (1000, 4000, 16_000)
+BATCHES = (1000, 4000, 16_000)  # each peer counts at its best
 
 
-def numpy_euler(model: Heston) -> float:
+def numpy_euler(model: Heston, paths: int) -> Callable[[], None]:
     """Full truncation, vectorised over paths."""
 
-    def simulate(paths: int) -> None:
+    def simulate() -> None:
         rng = np.random.Generator(np.random.SFC64(1))
         v, squares = np.full(paths, model.theta), np.zeros(paths)
         for _ in range(SAMPLE // paths):
@@ -25,13 +26,13 @@ def numpy_euler(model: Heston) -> float:
             squares += (model.mu * STEP + root * (model.rho * z1 + np.sqrt(1 - model.rho**2) * z2)) ** 2
             v += model.kappa * STEP * (model.theta - positive) + model.gamma * root * z1
 
-    return min(cpu_seconds(simulate, paths) for paths in BATCHES) / SAMPLE
+    return simulate
 
 
-def pyfeng_qe(model: Heston) -> float:
+def pyfeng_qe(model: Heston, paths: int) -> Callable[[], None]:
     """Andersen's scheme as PyFENG has it, with its default antithetic draws."""
 
-    def simulate(paths: int) -> None:
+    def simulate() -> None:
         scheme = pyfeng.HestonMcAndersen2008(
             model.theta, vov=model.gamma, mr=model.kappa, rho=model.rho, theta=model.theta, intr=model.mu
         ).configure(n_path=paths, dt=STEP, rn_seed=1)
@@ -41,12 +42,12 @@ def pyfeng_qe(model: Heston) -> float:
             squares += scheme.draw_log_return(STEP, v, after, average) ** 2
             v = after
 
-    return min(cpu_seconds(simulate, paths) for paths in BATCHES) / SAMPLE
+    return simulate
 
 
-def quantlib(model: Heston) -> float:
+def quantlib(model: Heston, paths: int) -> Callable[[], None]:
     """The path generator alone: copying its prices out to Python would cost more than making them."""
-    steps = 10_000
+    steps = SAMPLE // paths
     flat = ql.YieldTermStructureHandle(ql.FlatForward(0, ql.NullCalendar(), 0.0, ql.Actual365Fixed()))
     spot = ql.QuoteHandle(ql.SimpleQuote(100.0))
     process = ql.HestonProcess(
@@ -59,10 +60,10 @@ def quantlib(model: Heston) -> float:
     )
 
     def simulate() -> None:
-        for _ in range(SAMPLE // steps):
+        for _ in range(paths):
             generator.next()
 
-    return cpu_seconds(simulate) / SAMPLE
+    return simulate
 
 
 PEERS = {

@@ -4,11 +4,13 @@ import shutil
 import tempfile
 import time
 from collections import deque
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import timing
-from timing import cpu_seconds, show
+from timing import cpu_race, cpu_seconds, show
 
 import hestonrv
 from hestonrv import Heston, Sampling
@@ -77,7 +79,7 @@ def price_files(scratch: Path) -> None:
 
 
 def against_peers(scratch: Path) -> None:
-    from peers import PEERS
+    from peers import BATCHES, PEERS, SAMPLE, STEP
 
     paper = hestonrv.load_config("paper", {"paths": None})
     study = paper.settings["experiments"]["estimators"]
@@ -89,10 +91,15 @@ def against_peers(scratch: Path) -> None:
     cells = {(job["rho"], job["eps"], job["J"], job["N"], job["paths"]) for job in hestonrv.plan(config)}
     steps = sum(J * N * paths for _, _, J, N, paths in cells)
     folders = (scratch / f"cells {repeat}" for repeat in range(2))
-    ours = cpu_seconds(lambda: hestonrv.simulate(config, next(folders), workers=1, progress=False), repeats=2)
+    ours = cpu_seconds(lambda: hestonrv.simulate(config, next(folders), workers=1, progress=False), rounds=2)
+    rivals = {(name, size): peer(MODEL, size) for name, peer in PEERS.items() for size in BATCHES}
     # One step to a return, so that like the peers it draws two normals a step.
-    euler = _stream_seconds(Sampling(0.01, 100, 20, 0.01), 1000, "euler", 1e-4) / 2e6
-    peers = {name: peer(MODEL) for name, peer in PEERS.items()}
+    rivals["euler", 0] = _stream(
+        Sampling(100 * STEP, 100, SAMPLE // 100_000, 100 * STEP), 1000, "euler", STEP
+    )
+    seconds = cpu_race(rivals, rounds=5)
+    peers = {name: min(seconds[name, size] for size in BATCHES) / SAMPLE for name in PEERS}
+    euler = seconds["euler", 0] / SAMPLE
     show(
         f"Peers. The paper's cells take us {ours:.1f} CPU s, and an `euler` step {euler * 1e9:.1f} ns",
         ["peer", "one step", "step / our `euler`", "the paper's cells", "cells / ours"],
@@ -125,13 +132,12 @@ def kernel_costs() -> None:
             total += rng.standard_normal() + rng.standard_normal() + rng.standard_normal()
         return total
 
-    paths, N = 50, 50_000
+    paths, N = 50, 10_000
     rng = np.random.Generator(np.random.SFC64(1))
-    floor = cpu_seconds(draws_alone, rng, paths * N, MODEL.feller_ratio - 0.5) / (paths * N)
-    costs = {
-        J: _stream_seconds(Sampling(0.01, J, N, 0.1), paths) / (paths * N)
-        for J in (10**2, 10**4, 10**6, 10**8)
-    }
+    rivals = {J: _stream(Sampling(0.01, J, N, 0.1), paths) for J in (10**2, 10**4, 10**6, 10**8)}
+    seconds = cpu_race(rivals | {0: lambda: draws_alone(rng, paths * N, MODEL.feller_ratio - 0.5)}, rounds=20)
+    costs = {J: each / (paths * N) for J, each in seconds.items()}
+    floor = costs.pop(0)
     show(
         f"One window of one block. Its random draws alone take {floor * 1e9:.0f} ns",
         ["J", "time", "time / draws alone", "time / that at J = 100"],
@@ -144,7 +150,7 @@ def kernel_costs() -> None:
 
 def workers(scratch: Path) -> None:
     walls = {1: [], 2: []}
-    for repeat in range(2):
+    for repeat in range(3):
         for count, times in walls.items():
             start = time.perf_counter()
             hestonrv.simulate("paper", scratch / f"workers {count} {repeat}", workers=count, progress=False)
@@ -165,17 +171,18 @@ def likelihood() -> None:
         hestonrv.estimate_parameters(path.y[0], eps=1 / 252, J=78, returns=path.returns[0], estimator=name)
 
     rows = [
-        [f"`{name}`", f"{1e3 * cpu_seconds(fit, name, repeats=9):.1f} ms"] for name in ("qmle", "qmle_pinned")
+        [f"`{name}`", f"{1e3 * cpu_seconds(partial(fit, name), 9):.1f} ms"]
+        for name in ("qmle", "qmle_pinned")
     ]
     show("5000 windows, intervals included", ["estimator", "time"], rows)
 
 
-def _stream_seconds(sampling: Sampling, paths: int, scheme: str = "block", dt: float | None = None) -> float:
+def _stream(
+    sampling: Sampling, paths: int, scheme: str = "block", dt: float | None = None
+) -> Callable[[], object]:
     from hestonrv.simulation import Case, make_scheme
 
-    return cpu_seconds(
-        lambda: deque(make_scheme(scheme, dt).stream([Case(MODEL, sampling)], paths, 1), maxlen=0)
-    )
+    return lambda: deque(make_scheme(scheme, dt).stream([Case(MODEL, sampling)], paths, 1), maxlen=0)
 
 
 if __name__ == "__main__":

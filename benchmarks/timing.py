@@ -1,11 +1,14 @@
 """Clocks and tables for the benchmarks."""
 
+import math
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+Key = TypeVar("Key")
 
 
 class Usage(NamedTuple):
@@ -13,14 +16,19 @@ class Usage(NamedTuple):
     megabytes: float  # at the peak
 
 
-def cpu_seconds(function: Callable[..., object], *arguments: object, repeats: int = 3) -> float:
-    """The least of a few runs, so that neither compiling nor other programs count."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        function(*arguments)
-        times.append(time.process_time() - start)
-    return min(times)
+def cpu_race(rivals: dict[Key, Callable[[], object]], rounds: int) -> dict[Key, float]:
+    """Each one's least CPU time. They take turns, so that neither compiling nor a slow spell favours any."""
+    least = dict.fromkeys(rivals, math.inf)
+    for _ in range(rounds):
+        for key, function in rivals.items():
+            start = time.process_time()
+            function()
+            least[key] = min(least[key], time.process_time() - start)
+    return least
+
+
+def cpu_seconds(function: Callable[[], object], rounds: int) -> float:
+    return cpu_race({0: function}, rounds)[0]
 
 
 def python(*arguments: object) -> Usage:

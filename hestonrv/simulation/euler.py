@@ -67,19 +67,16 @@ def _advance(
     durations: Floats,
     steps: Integers,
 ) -> Increments:
-    ends, integrals, shocks = np.empty((3, state.size, durations.size))
-    lengths = durations / np.maximum(steps, 1)
-    for path in range(state.size):
-        v = state[path]
-        for i in range(durations.size):
-            h = lengths[i]
-            integral = shock = 0.0
-            for _ in range(steps[i]):
-                area = max(v, 0.0) * h
+    ends, integrals, shocks = np.zeros((3, durations.size, state.size))
+    for i in range(durations.size):
+        h = durations[i] / max(steps[i], 1)
+        for _ in range(steps[i]):
+            for path in range(state.size):  # innermost, so that no step waits for the root of the one before
+                area = max(state[path], 0.0) * h
                 noise = math.sqrt(area) * rng.standard_normal()
-                v += kappa * (theta * h - area) + gamma * noise
-                integral += area
-                shock += noise
-            ends[path, i], integrals[path, i], shocks[path, i] = max(v, 0.0), integral, shock
-        state[path] = v
-    return Increments(ends, integrals, shocks)
+                state[path] += kappa * (theta * h - area) + gamma * noise
+                integrals[i, path] += area
+                shocks[i, path] += noise
+        for path in range(state.size):
+            ends[i, path] = max(state[path], 0.0)
+    return Increments(ends.T, integrals.T, shocks.T)

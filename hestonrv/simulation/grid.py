@@ -25,8 +25,9 @@ def stream_on_grid(case: Case, paths: int, rng: np.random.Generator, advance: Ad
     """The segments of a batch of paths."""
     model, sampling = case
     v = initial_variance(model, paths, rng)
-    levels = np.zeros((paths, 2))  # R and the log price
-    open_windows = np.zeros((paths, min(sampling.N, math.ceil(sampling.eps / sampling.delta) + 2), 3))
+    levels = np.zeros((2, paths))  # R and the log price
+    # An open window remembers R at its start, R at its last point, and its sum of squares.
+    open_windows = np.zeros((3, min(sampling.N, math.ceil(sampling.eps / sampling.delta) + 2), paths))
     time = 0.0
     for durations, windows, points in _observations(sampling, max(1, SEGMENT_SIZE // paths)):
         ends = points == sampling.J
@@ -81,31 +82,28 @@ def _observe(
     open_windows: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     """The sum of squares, the return and the log price of the windows that end. Updates the last two."""
-    paths, slots, _ = open_windows.shape
-    squares, returns, log_prices = np.empty((3, paths, ends.sum()))
-    slot_of = windows % slots
-    for path in range(paths):
-        level, log_price = levels[path]
-        done = 0
-        for i in range(durations.size):
-            if durations[i] > 0:
-                integral = variance.integral[path, i]
-                own_noise = math.sqrt((1 - rho**2) * integral) * rng.standard_normal()
-                change = mu * durations[i] + rho * variance.shock[path, i] + own_noise
-                level += change
-                log_price += change - integral / 2
-            # An open window remembers R at its start, R at its last point, and its sum of squares.
-            slot = slot_of[i]
+    _, integrals, shocks = variance
+    level, log_price = levels[0], levels[1]
+    at_start, at_last_point, running = open_windows[0], open_windows[1], open_windows[2]
+    squares, returns, log_prices = np.empty((3, level.size, ends.sum()))
+    done = 0
+    for i in range(durations.size):
+        slot = windows[i] % len(running)
+        for path in range(level.size if durations[i] > 0 else 0):
+            own_noise = math.sqrt((1 - rho**2) * integrals[path, i]) * rng.standard_normal()
+            change = mu * durations[i] + rho * shocks[path, i] + own_noise
+            level[path] += change
+            log_price[path] += change - integrals[path, i] / 2
+        for path in range(level.size):
             if points[i] == 0:
-                open_windows[path, slot, 0] = level
-                open_windows[path, slot, 2] = 0.0
+                at_start[slot, path], running[slot, path] = level[path], 0.0
             else:
-                open_windows[path, slot, 2] += (level - open_windows[path, slot, 1]) ** 2
-            open_windows[path, slot, 1] = level
-            if ends[i]:
-                squares[path, done] = open_windows[path, slot, 2]
-                returns[path, done] = level - open_windows[path, slot, 0]
-                log_prices[path, done] = log_price
-                done += 1
-        levels[path, 0], levels[path, 1] = level, log_price
+                running[slot, path] += (level[path] - at_last_point[slot, path]) ** 2
+            at_last_point[slot, path] = level[path]
+        if ends[i]:
+            for path in range(level.size):
+                squares[path, done] = running[slot, path]
+                returns[path, done] = level[path] - at_start[slot, path]
+                log_prices[path, done] = log_price[path]
+            done += 1
     return squares, returns, log_prices

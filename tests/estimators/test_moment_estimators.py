@@ -78,6 +78,7 @@ def test_the_automatic_lag_passes_over_lags_without_pairs(daily):
 
 def test_a_failed_path_loses_only_what_does_not_exist(simulated, equity):
     paths = simulated(equity, Sampling(eps=0.01, J=50, N=500, delta=0.01), paths=2, seed=2)
+    before = paths.record(Request("paper", 1), Request("corrected", 1))
     paths.y[0] = np.tile([0.01, 0.07], 250)
     results = paths.record(Request("paper", 1), Request("corrected", 1))
     lost = {
@@ -86,4 +87,7 @@ def test_a_failed_path_loses_only_what_does_not_exist(simulated, equity):
     }
     assert lost == {"paper": {"kappa", "gamma"}, "corrected": {"kappa", "gamma", "rho", "K0", "Ku"}}
     assert results[Request("paper", 1)]["Ku"][0, 0] < 0
-    assert all(np.isfinite(array[1]).all() for result in results.values() for array in result.values())
+    assert np.isfinite(results[Request("paper", 1)]["kappa"][1]).all()
+    for request, result in results.items():
+        for name, array in result.items():
+            np.testing.assert_array_equal(array[1], before[request][name][1])

@@ -50,7 +50,7 @@ def draw_exact(axes: Axes, rows: Sequence[Row], y: str, x: str = "eps", **style:
 
 
 def finish(axes: Axes, xs: Floats, ys: Floats, slope: float = 0.5, room: float = 1) -> None:
-    """Frame the panel on the values `ys` at `xs`, with `room` below, and put the reference line under them."""
+    """Frame the panel on the values `ys` at `xs`, with `room` below, and put the reference line there."""
     points = [(x, y) for x, y in zip(xs, ys, strict=True) if 0 < y < math.inf]
     if not points:
         axes.text(0.5, 0.5, "no path gave an estimate", ha="center", transform=axes.transAxes)
