@@ -180,3 +180,9 @@ def test_kinds(read):
     assert read(csv("time,price,size", MILLIS, PRICE, SIZE)).kind == "trades"
     assert read(csv("date,price,volume", DAYS, PRICE, SIZE)).kind == "prices"
     assert read(csv("date,high,low,close", DAYS, HIGH, LOW, PRICE)).kind == "bars"
+
+
+def test_the_top_of_an_order_book(read):
+    rows = [f"2021-03-15 09:30:0{i},10{i}.5,10{i}.0,10{i}.9,9{i}.0" for i in range(5)]
+    series = read("\n".join(["time,asks[0].price,bids[0].price,asks[1].price,bids[1].price", *rows]))
+    assert series.price[0] == 100.25

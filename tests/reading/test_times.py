@@ -1,7 +1,13 @@
+from datetime import datetime, timedelta
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from hestonrv.errors import DataError
+from hestonrv.market.reading import read_prices
+
+TWO_DAYS = [datetime(2021, 3, day, 9, 30) + timedelta(minutes=15 * i) for day in (15, 16) for i in range(26)]
 
 
 def table(*stamps, header="time,price"):
@@ -167,3 +173,49 @@ def test_rows_of_one_time_stay_in_the_order_they_happened(read):
     newest_first = table("2021-03-15 10:02", "2021-03-15 10:01", "2021-03-15 10:01", "2021-03-15 10:00")
     assert read(newest_first).price.tolist() == [100.3, 100.2, 100.1, 100.0]
     assert read(newest_first, order="ascending").price.tolist() == [100.3, 100.1, 100.2, 100.0]
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("Date,Time,AMPM,Close", "{t:%Y-%m-%d,%I:%M,%p},{p}"),
+        ("Date,AMPM,Close", "{t:%Y-%m-%d %I:%M,%p},{p}"),
+        ("", "{t:%m/%d/%Y %I:%M:%S %p} {p}"),
+        ("Date,Hour,Minute,Close", "{t:%Y-%m-%d},{t.hour},{t.minute},{p}"),
+        ("Date,Hour,Minute,Second,AMPM,Close", "{t:%Y-%m-%d,%I,%M,%S,%p},{p}"),
+        ("Year,Month,Day,Time,Close", "{t:%Y,%m,%d,%H%M},{p}"),
+        ("Date,Time,Close", "{t:%Y-%m-%d} 00:00:00,1899-12-30 {t:%H:%M:%S},{p}"),
+        ("Date,Time,Close", "{t:%m/%d/%Y},12/30/1899 {t:%I:%M:%S %p},{p}"),
+        ("일자,종가", "{t:%Y-%m-%d} {korean} {t:%I:%M:%S},{p}"),
+        ("时间,收盘", "{t:%Y/%m/%d} {chinese}{t:%I:%M},{p}"),
+    ],
+)
+def test_a_time_of_day_in_parts(read, header, form):
+    lines = [
+        form.format(
+            t=t, p=100 + i / 10, korean=("오전", "오후")[t.hour // 12], chinese=("上午", "下午")[t.hour // 12]
+        )
+        for i, t in enumerate(TWO_DAYS)
+    ]
+    assert read("\n".join([header, *lines])).time.tolist() == TWO_DAYS
+
+
+@pytest.mark.parametrize("dateless", [False, True])
+def test_a_data_frame_with_a_typed_time_of_day(dateless):
+    times = pd.DatetimeIndex(TWO_DAYS)
+    clock = times - times.normalize()
+    clock = clock + pd.Timestamp("1900-01-01") if dateless else clock
+    frame = pd.DataFrame(
+        {"date": times.normalize(), "time": clock, "price": np.linspace(100, 101, len(times))}
+    )
+    assert read_prices(frame).time.tolist() == TWO_DAYS
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_twelve_hour_clock_without_am_or_pm_is_refused(read, step):
+    with pytest.raises(DataError, match="12-hour clock"):
+        read(table(*(f"{t:%Y-%m-%d %I:%M}" for t in TWO_DAYS[::step])))
+
+
+def test_a_column_named_time_may_hold_epochs_of_the_future(read):
+    assert str(read(table(3_000_000_000, 3_000_000_060)).time[0]).startswith("2065-01-24T05:20")

@@ -15,6 +15,7 @@ from hestonrv.model import Floats
 
 _SPLIT = 0.15  # a step in log(adjusted / close) that no ordinary dividend makes
 _MINUTE = 60_000_000
+_HOUR = 60 * _MINUTE
 
 
 def assemble(rows: Rows) -> PriceSeries:
@@ -22,6 +23,11 @@ def assemble(rows: Rows) -> PriceSeries:
     times, values = rows.finish()
     notes = [*times.notes, *layout.prices.notes]
     order = options.order or ("descending" if runs_backwards(times.micros) else "ascending")
+    if _lacks_half_day(times.micros[:: -1 if order == "descending" else 1]):
+        raise table.error(
+            "the times go from 12 o'clock back to 1 on the same day, as on a 12-hour clock without AM or PM. "
+            "Export them on a 24-hour clock, or add the column of AM and PM to --time-column."
+        )
     values["time"] = times.micros
     if times.utc_offset is not None:
         values["utc_offset"] = times.utc_offset
@@ -57,6 +63,13 @@ def assemble(rows: Rows) -> PriceSeries:
         notes=tuple(f"{PurePath(table.name).name}: {note}" for note in notes),
         **values,
     )
+
+
+def _lacks_half_day(micros: np.ndarray) -> bool:
+    """Whether the times, in the order they happened, mostly step back from 12:xx to 01:xx of the same day."""
+    rows = np.flatnonzero(micros[1:] < micros[:-1])
+    before, after = micros[rows] // _HOUR, micros[rows + 1] // _HOUR
+    return bool(np.sum((before % 24 == 12) & (before - after == 11)) > 0.3 * len(rows))
 
 
 def _sort(values: dict[str, np.ndarray], order: str, notes: list[str]) -> None:

@@ -75,6 +75,8 @@ def _plain(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:
         return column.cast(pl.String)
     if dtype == pl.Time:
         return column.dt.to_string("%H:%M:%S%.f")
+    if dtype == pl.Duration:  # since midnight, as kdb+ and pandas keep a time of day
+        return _plain(column.dt.total_nanoseconds().cast(pl.Time, strict=False), pl.Time())
     return pl.repeat(None, pl.len(), dtype=pl.String)
 
 
@@ -110,8 +112,8 @@ def _column(values: Any) -> pl.Series:
     array = np.asarray(values)
     if array.ndim != 1:
         raise DataError(f"times and prices must each be one-dimensional, not of shape {array.shape}")
-    if array.dtype.kind == "M":
-        return pl.Series(array.astype("datetime64[us]"))
+    if array.dtype.kind in "Mm":
+        return pl.Series(array.astype(f"{array.dtype.kind}8[us]"))
     if array.dtype.kind in "iuf":
         return pl.Series(array.astype(float if array.dtype.kind == "f" else np.int64, copy=False))
     return pl.Series([None if value is None else str(value) for value in array], dtype=pl.String)

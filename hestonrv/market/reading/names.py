@@ -46,8 +46,8 @@ _VOCABULARY = {
         hoog najwyższy yüksek макс максимум 最高 最高价 最高價 高値 고가""",
     "low": """low lowest min minimum bidlo prcld tief tiefstkurs tagestief bas mínimo mínima laag
         najniższy düşük мин минимум 最低 最低价 最低價 安値 저가""",
-    "bid": "bid bidprice geld geldkurs",
-    "ask": "ask askprice offer ofr brief briefkurs",
+    "bid": "bid bids bidprice geld geldkurs",
+    "ask": "ask asks askprice offer ofr brief briefkurs",
     "adjusted": "adj adjusted adjclose ajustado 調整後終値",
     "close": """close closing closeprice prccd schluss schlusskurs clôture fermeture cierre fechamento
         chiusura slot slotkoers zamknięcie zamknięcia kapanış stängningskurs закр закрытие закрытия 收盘

@@ -31,6 +31,10 @@ _FORMS = (
 )
 _DRESSED = r"^\d+\.0$|^\d{1,3}([,.\s]\d{3}){2,}$"
 _LONGEST = 80
+HALF_DAY = r"(?i)^[ap]\.? ?m\.?$"
+_LEADING_HALVES = {"AM": "上午|午前|오전", "PM": "下午|午後|오후"}
+# The day that spreadsheets, databases and pandas give to a time that has none.
+NO_DATE = r"^(?:1899-12-3[01]|12/3[01]/1899|3[01][./]12[./]1899|1900-01-01|1970-01-01)[ T]"
 _SUFFIX = re.compile(
     r"(?:(?P<half>[AaPp])\.? ?[Mm]\b\.?)?\s*(?P<name>[A-Za-z][A-Za-z_/]*)?\s*"
     r"(?:(?P<sign>[-+])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?(?::00)?)?\s*(?:\[(?P<zone>.*)\]|\(.*\)|[A-Z]+)?"
@@ -83,15 +87,37 @@ def as_text(cells: pl.Series) -> pl.Series:
 
 
 def joined(columns: Sequence[pl.Series], digits: int | None) -> pl.Series:
-    """One stamp from (date, time) or (year, month, day[, ...]). A bare time of day is padded to `digits`."""
+    """One stamp from a date or (year, month, day), a time or (hour, minute[, second]), and AM or PM.
+
+    A bare time of day, such as 930, is padded to `digits`.
+    """
     texts = [as_text(cells) for cells in columns]
-    if len(texts) == 2:
-        date = texts[0].str.replace(r"[ T]0?0:00(:00(\.0*)?)?$", "")
-        return date + " " + (texts[1] if digits is None else texts[1].str.zfill(digits).str.pad_end(4, "0"))
-    stamp = texts[0] + "-" + texts[1] + "-" + texts[2]
-    for mark, text in zip(" ::", texts[3:], strict=False):
-        stamp = stamp + mark + text.str.zfill(2)
-    return stamp + ":00" if len(texts) == 4 and not texts[3].str.contains(":").any() else stamp
+    if len(texts) == 1:
+        return texts[0]
+    if texts[-1].head(20).str.contains(HALF_DAY).any():
+        return joined(columns[:-1], digits) + " " + texts[-1]
+    if len(texts) > 2 and texts[0].head(20).str.contains(r"^\d{1,4}$").any():
+        date, clock = texts[0] + "-" + texts[1] + "-" + texts[2], texts[3:]
+    else:
+        date, clock = texts[0].str.replace(r"[ T]0?0:00(:00(\.0*)?)?$", ""), texts[1:]
+    if not clock:
+        return date
+    time = clock[0]
+    for part in clock[1:]:
+        time = time + ":" + part.str.zfill(2)
+    if len(clock) == 1 and digits:
+        time = time.str.zfill(digits) + (":00" if digits == 2 else "")
+    elif time.head(20).str.contains(NO_DATE).any():
+        time = time.str.replace(NO_DATE, "")
+    return date + " " + time
+
+
+def _half_last(stamps: pl.Series) -> pl.Series:
+    """Chinese, Japanese and Korean put the half of the day before the time."""
+    if stamps.head(20).str.contains("|".join(_LEADING_HALVES.values())).any():
+        for half, names in _LEADING_HALVES.items():
+            stamps = stamps.str.replace(rf"\s*(?:{names})\s*([\d:.]+)", rf" $1 {half}")
+    return stamps
 
 
 def reformatted(stamps: pl.Series, date_format: str) -> pl.Series:
@@ -120,7 +146,7 @@ def taken_apart(stamps: pl.Series, dates: dict[str, int], suffixes: dict[str, in
 
     Stamps of one form are cut at the same places, so a pattern is matched once a form and not once a row.
     """
-    stamps = stamps.fill_null("")
+    stamps = _half_last(stamps.fill_null(""))
     lengths = stamps.str.len_bytes().to_numpy()
     if not 0 < lengths.min() <= lengths.max() <= _LONGEST:
         stamps = stamps.str.head(_LONGEST).str.pad_end(1)

@@ -1,6 +1,7 @@
 """Which columns hold the time, and in which form."""
 
 from datetime import date
+from itertools import takewhile
 
 import numpy as np
 import polars as pl
@@ -26,10 +27,12 @@ def time_columns(table: Table, options: ReadOptions) -> list[tuple[int, ...]]:
         columns = table.find_several(options.time_column, "--time-column")
         if len(columns) > len(_CALENDAR):
             raise table.error(
-                "--time-column takes TIME, or DATE,TIME, or YEAR,MONTH,DAY and up to three more"
+                "--time-column takes DATE or YEAR,MONTH,DAY, then perhaps TIME or HOUR,MINUTE,SECOND"
             )
         return [columns]
     found = [_with_time_of_day(table, at) for at in table.columns if _holds_times(table, at, options)]
+    dateless = {(at,) for _, *clock in found for at in clock if _is_dateless(table, at)}
+    found = [columns for columns in found if columns not in dateless]
     if options.date_format and not found:
         found = [(at, at + 1) for at in table.columns[:-1] if _readable(table, (at, at + 1), options)]
     if not (found := found or _calendar_columns(table) or _named_as_date(table)):
@@ -38,6 +41,7 @@ def time_columns(table: Table, options: ReadOptions) -> list[tuple[int, ...]]:
             f"{', '.join(map(str, table.sample.row(0)[:8])) if table.sample.height else 'ragged'}. "
             "Name it with --time-column, and its form with --date-format or --epoch-unit."
         )
+    found = [_with_half_day(table, columns) for columns in found]
     if len(found) == 1:
         return found
     distinct = {columns: table.sample[:, list(columns)].n_unique() for columns in found}
@@ -57,7 +61,8 @@ def time_columns(table: Table, options: ReadOptions) -> list[tuple[int, ...]]:
 def time_reader(table: Table, columns: tuple[int, ...], options: ReadOptions) -> TimeReader:
     cells = table.cells(columns[0])
     if len(columns) > 1:
-        return TextReader(table, options, _clock_digits(table.cells(columns[1])))
+        clock = columns[-2 if _is_half_day(table, columns[-1]) else -1]
+        return TextReader(table, options, _clock_digits(table.cells(clock)))
     if cells.dtype == pl.Datetime:
         return DatetimeReader()
     if options.date_format or not (options.epoch_unit or _all_numbers(cells)):
@@ -136,8 +141,8 @@ def _epoch_like(table: Table, column: int, named: bool) -> bool:
         whole_seconds = np.allclose(values * 86_400, np.rint(values * 86_400), rtol=0, atol=0.05)
         first = column == 0 and whole_seconds and (named or not counts_rows)
         return table.meanings[column].role == "date" or bool(first)
-    earliest = 1e8 if named else 6e8
-    return (named or not counts_rows) and any(earliest < size / 1000**k < today * 86_400 for k in range(4))
+    earliest, latest = (1e8, 4e9) if named else (6e8, today * 86_400)  # simulated prices may run ahead
+    return (named or not counts_rows) and any(earliest < size / 1000**k < latest for k in range(4))
 
 
 def _with_time_of_day(table: Table, column: int) -> tuple[int, ...]:
@@ -146,12 +151,17 @@ def _with_time_of_day(table: Table, column: int) -> tuple[int, ...]:
         return (column,)
     days = table.cells(column)
     repeats = days.n_unique() < 0.5 * len(days)
+    clock = _named_parts(table, _CALENDAR[3:])
+    if repeats and len(clock) > 1 and _clock_digits(table.cells(clock[0])) == 2:
+        return column, *clock
     for other in sorted(table.columns, key=lambda other: (abs(other - column), other < column)):
         cells, role = table.cells(other), table.meanings[other].role
-        if other == column or cells.dtype == pl.Datetime or role not in (None, "date", "time"):
+        if other == column or role not in (None, "date", "time"):
             continue
         if role is None and abs(other - column) > _NEAR:
             continue
+        if _is_dateless(table, other):
+            return column, other
         if _share(cells, _TIME_OF_DAY + r"(\D|$)") > _MOST and not _readable(table, (other,), ReadOptions()):
             if repeats or other == column + 1 or role == "time":
                 return column, other
@@ -162,6 +172,21 @@ def _with_time_of_day(table: Table, column: int) -> tuple[int, ...]:
             ):
                 return column, other
     return (column,)
+
+
+def _is_dateless(table: Table, column: int) -> bool:
+    return _share(table.cells(column), stamps.NO_DATE) > _MOST and _has_time_of_day(table, (column,))
+
+
+def _with_half_day(table: Table, columns: tuple[int, ...]) -> tuple[int, ...]:
+    """AM or PM may have a column to itself, as it must where blanks part the fields."""
+    following = columns[-1] + 1
+    return (*columns, following) if following in table.columns and _is_half_day(table, following) else columns
+
+
+def _is_half_day(table: Table, column: int) -> bool:
+    cells = stamps.as_text(table.cells(column))
+    return cells.str.contains(stamps.HALF_DAY).sum() > _MOST * len(cells)
 
 
 def _has_time_of_day(table: Table, columns: tuple[int, ...]) -> bool:
@@ -189,10 +214,11 @@ def _named_as_date(table: Table) -> list[tuple[int, ...]]:
 
 
 def _calendar_columns(table: Table) -> list[tuple[int, ...]]:
+    columns = _named_parts(table, _CALENDAR)
+    return [columns] if len(columns) >= 3 else []
+
+
+def _named_parts(table: Table, parts: tuple[str, ...]) -> tuple[int, ...]:
+    """The columns named for these parts of a time, up to the first part that has none."""
     names = [" ".join(words(name)).replace("time", "hour") for name in table.header or ()]
-    columns = []
-    for part in _CALENDAR:
-        if part not in names:
-            break
-        columns.append(names.index(part))
-    return [tuple(columns)] if len(columns) >= 3 else []
+    return tuple(names.index(part) for part in takewhile(names.__contains__, parts))

@@ -129,7 +129,7 @@ class TextReader:
         self._first_seen: dict[int, None] = {}
 
     def add(self, columns: list[pl.Series]) -> None:
-        text = stamps.joined(columns, self._digits) if len(columns) > 1 else stamps.as_text(columns[0])
+        text = stamps.joined(columns, self._digits)
         text = stamps.reformatted(text, self._format) if self._format else text
         parts = stamps.taken_apart(text, self._dates, self._suffixes)
         self._blocks.append(parts)
