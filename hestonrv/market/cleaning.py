@@ -22,7 +22,7 @@ _CALM = 0.25  # of the spike: the most that its net move, or a move beside it, m
 _ABSURD = math.log(1.5)
 _LONGEST_ABSURD_RUN = 5
 _LASTING = 9  # prices on each side of a split, most of which must be at that side's level
-_SPLIT_RATIOS = np.array([1.5, *range(2, 11), 12, 15, 20, 25, 30, 40, 50, 100, 1000])
+_SPLIT_RATIOS = np.array([1.5, *range(2, 11), 12, *range(15, 101, 5), 150, 200, 250, 500, 1000])
 
 
 def filler_rows(series: PriceSeries, rows: Mask) -> Mask:

@@ -19,8 +19,11 @@ from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
 from hestonrv.market.reading import PriceSeries
 
-# One zone for each of the daylight saving calendars that large markets follow.
-_SAVING_ZONES = ("America/New_York", "Europe/London", "Australia/Sydney")
+# One zone for each daylight saving calendar that exchanges follow or lately did. Of equals the first wins.
+_SAVING_ZONES = (
+    *("America/New_York", "Europe/London", "Australia/Sydney", "Pacific/Auckland", "Asia/Jerusalem"),
+    *("Africa/Cairo", "America/Mexico_City", "America/Sao_Paulo", "America/Santiago"),
+)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 # A clock must gain this much log-likelihood, in all and for each pause, to replace the stamps' own.
 _LEAST_GAIN, _LEAST_GAIN_EACH = 20.0, 0.05

@@ -7,11 +7,11 @@ import numpy as np
 from hestonrv.errors import FellerWarning, HestonWarning
 from hestonrv.estimators import ParameterEstimates, sample_autocorrelation
 from hestonrv.market import problems
-from hestonrv.market.durations import DAY, duration_text
+from hestonrv.market.durations import DAY, Ints, duration_text
 from hestonrv.market.factors import fast_factor_score, kappa_at_lags, slow_factor_score
 from hestonrv.market.realized import RealizedSeries
 from hestonrv.market.signature import Signature
-from hestonrv.model import Heston
+from hestonrv.model import Floats, Heston
 
 _LAG_DAYS = (1, 5, 10, 20)
 _LAG_SPREAD = 1.5
@@ -20,6 +20,7 @@ _MONTH = 21  # trading days
 _SIGNIFICANT = 3.0  # standard errors
 _FEWEST_HALF_LIVES = 15
 _DOMINANT_SHARE = 0.25
+_DOMINANT_NIGHT = 0.1  # of the variance of all days
 _NOISY_SHARE = 0.1
 _FEWEST_RETURNS = 10
 _MISSING_SHARE = 0.2
@@ -88,6 +89,21 @@ def dominant_window(series: RealizedSeries) -> HestonWarning | None:
         f"One window, ending {str(series.time[worst]).replace('T', ' ')}, holds {share:.0%} of the variation "
         f"of Y (a volatility of {math.sqrt(series.y[worst]):.0%}), so kappa and gamma lean on it. Check its "
         "prices; if it holds a jump, --measure bipower discounts that."
+    )
+
+
+def dominant_night(days: Ints, nights: Floats, within: float) -> HestonWarning | None:
+    """A jump overnight is in no window, but scales them all. `within` is the variance of all sessions."""
+    squares = np.nan_to_num(nights) ** 2
+    worst = int(squares.argmax())
+    share = squares[worst] / (squares.sum() + within or 1)
+    if share < max(_DOMINANT_NIGHT, 15 / len(nights)):
+        return None
+    day, move = days[worst].astype("M8[D]"), math.expm1(nights[worst])
+    return problems.DominantWindowWarning(
+        f"One night, before {day}, moves the price by {move:+.0%} "
+        f"and holds {share:.0%} of all the variance, so theta and gamma lean on it. If it is a split, a "
+        "dividend or a contract's roll, use adjusted prices; --overnight drop leaves the nights out."
     )
 
 

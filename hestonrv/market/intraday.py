@@ -6,6 +6,7 @@ import numpy as np
 
 from hestonrv.errors import DataError
 from hestonrv.market.calendar import Calendar, find_calendar
+from hestonrv.market.diagnostics import dominant_night
 from hestonrv.market.durations import DAY, MINUTE, Ints, Mask, duration_text
 from hestonrv.market.grid import Grid, sample, session_opens
 from hestonrv.market.ledger import Ledger
@@ -58,6 +59,7 @@ def intraday_series(
     ledger.count("outside_session", max(len(ticks.time) - inside.sum(), 0))
     _check_hours(grid, hours, step, options)
     sessions = _sessions(grid, hours, step, options, ledger)
+    ledger.count("sparse_days", _days_beyond(ticks, opens, hours, grid.opens[sessions.used]))
     windows = _windows(grid, sessions, hours, step, options, ledger)
 
     kept = sessions.used[grid.session] & (windows.of_return >= 0)
@@ -77,6 +79,9 @@ def intraday_series(
     if options.overnight == "scale":  # a night belongs to the window that follows it
         opening = np.diff(grid.session, prepend=-1) > 0
         log_returns += data.total((np.nan_to_num(sessions.night)[grid.session] * opening)[kept])
+        days = sessions.calendar.days[sessions.place]
+        if warning := dominant_night(days, sessions.night, level * sessions.used.sum()):
+            ledger.warnings.append(warning)
     y, eps = rate * per_year * scale, windows.days / per_year
     series = RealizedSeries(
         time=windows.ends.astype("M8[us]").astype("M8[s]"),
@@ -142,6 +147,13 @@ def _sessions(grid: Grid, hours: Hours, step: int, options: Options, ledger: Led
     follows = np.diff(place[rows]) == 1
     night[rows[1:][follows]] = (grid.first[rows[1:]] - grid.last[rows[:-1]])[follows]
     return _Sessions(calendar, place, used, night)
+
+
+def _days_beyond(ticks: Ticks, opens: Ints, hours: Hours, used: Ints) -> int:
+    """The sessions with a price after their open that come before the first one used, or after the last."""
+    beyond = opens[(opens < used[0]) | (opens > used[-1])]
+    start, end = np.searchsorted(ticks.time, [beyond, beyond + hours.length], "right")
+    return int(np.sum(end > start))
 
 
 def _windows(

@@ -15,6 +15,7 @@ COUNT_LABELS = {
     "splits": "split-sized jumps removed",
     "outside_session": "prices outside the session",
     "off_days": "days outside the trading week, merged into the next day's return",
+    "sparse_days": "days left out at the start or the end, for having too few prices",
     "holidays": "holidays (they take no time)",
     "short_sessions": "half days and late opens, scaled to a full session",
     "holes": "holes within a session, each spanned by one return",

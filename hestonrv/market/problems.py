@@ -16,7 +16,7 @@ class ShortSampleWarning(HestonWarning):
 
 
 class DominantWindowWarning(HestonWarning):
-    """One window carries much of the variation of Y."""
+    """One window carries much of the variation of Y, or one night much of its level."""
 
 
 class NoiseWarning(HestonWarning):

@@ -61,7 +61,7 @@ def assert_untouched(source, stock):
     assert series.y == pytest.approx(stock.y())
 
 
-@pytest.mark.parametrize("ratio", [1 / 2, 1 / 7, 2 / 3, 10])
+@pytest.mark.parametrize("ratio", [1 / 2, 1 / 7, 2 / 3, 10, 35])
 def test_a_split_is_removed_with_a_warning(stock, ratio):
     expected = quiet_fit(stock.arrays())
     stock.price[120:] *= ratio

@@ -40,6 +40,9 @@ def test_zone_offsets_agree_with_pandas(zone):
         (NEW_YORK, "Asia/Tokyo", NEW_YORK),
         ("Europe/London", "UTC", "Europe/London"),
         ("Australia/Sydney", "UTC", "Australia/Sydney"),
+        ("Pacific/Auckland", "UTC", "Pacific/Auckland"),
+        ("America/Sao_Paulo", "UTC", "America/Sao_Paulo"),
+        ("America/Mexico_City", "UTC", "America/Mexico_City"),
         ("Asia/Tokyo", "UTC", "UTC"),
     ],
 )
@@ -183,3 +186,15 @@ def test_weekly_closes_make_a_year_of_52():
     closes = daily.price[::5, 1]
     result = quiet_fit((daily.time[::5, 1], closes))
     assert result.theta.estimate == pytest.approx(52.2 * np.mean(np.diff(np.log(closes)) ** 2), rel=0.005)
+
+
+def test_daily_closes_before_the_intraday_prices_are_counted(stock):
+    keep = np.ones(stock.time.shape, bool)
+    keep[:100, :-1] = False
+    result = quiet_fit(stock.arrays(keep), overnight="drop")
+    assert counted(result) == {"sparse_days": 100}
+    assert result.realized.y == pytest.approx(stock.y()[100:])
+
+
+def test_the_last_close_of_a_round_the_clock_market_starts_no_day():
+    assert not counted(quiet_fit(market(opens=0, steps=48, minutes=30, week="1111111").bars()))

@@ -5,7 +5,7 @@ import pytest
 from market.markets import MODEL, Market, kinds, market, quiet_fit
 
 from hestonrv.errors import HestonError
-from hestonrv.market import LagWarning, TooLittleDataError, fit
+from hestonrv.market import DominantWindowWarning, LagWarning, TooLittleDataError, fit
 from hestonrv.market.factors import fast_factor_score, slow_factor_score
 from hestonrv.model import Heston, Sampling
 from hestonrv.simulation import simulate_paths
@@ -77,3 +77,12 @@ def test_prices_that_never_move_are_refused():
 def test_a_bad_option_is_named_before_the_file_is_opened(options):
     with pytest.raises(HestonError, match="--" + next(iter(options)).replace("_", "-")):
         fit("no-such-file.csv", **options)
+
+
+def test_one_night_that_scales_every_window():
+    stock = market(night=20)
+    assert "DominantWindowWarning" not in kinds(quiet_fit(stock.arrays()))
+    stock.price[100:] *= 0.8  # a five-for-four split, too like a real gap to be removed
+    with pytest.warns(DominantWindowWarning, match=f"One night, before {stock.time[100, 0].astype('M8[D]')}"):
+        fit(stock.arrays())
+    assert "DominantWindowWarning" not in kinds(quiet_fit(stock.arrays(), overnight="drop"))
