@@ -4,7 +4,7 @@
 # To start a study of your own, copy this file and drop `claims` and `published`.
 # docs/configs.md lists every key.
 
-title: Realized volatility and parametric estimation of Heston SDEs, reproduced
+title: Realized volatility and parametric estimation of Heston SDEs
 seed: 1
 claims: paper                 # open the report with a verdict on each of the paper's claims
 

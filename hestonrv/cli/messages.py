@@ -36,7 +36,9 @@ class PlainSpokenGroup(click.Group):
                 click.echo(" ".join(["\nInterrupted.", *notes]), err=True)
                 with contextlib.suppress(OSError):
                     sys.stdout.flush()
-                os._exit(_INTERRUPTED)  # a normal exit would wait for compiled loops in other threads
+                os._exit(
+                    _INTERRUPTED
+                )  # a normal exit would wait for a compilation or a fit in another thread
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from hestonrv.errors import ConfigError
+from hestonrv.errors import ConfigError, HestonWarning
 from hestonrv.experiments import yaml_tree
 from hestonrv.experiments.claims import CLAIMS
 from hestonrv.experiments.fields import Field, suggestion
@@ -63,7 +64,10 @@ def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None
         )
     for key, value in (overrides or {}).items():
         _override(tree, lines, key, value)
-    return read_config(name, Field(tree, origin, lines))
+    config = read_config(name, Field(tree, origin, lines))
+    for key in overrides or {}:
+        _warn_if_shadowed(key, tree["experiments"])
+    return config
 
 
 def bundled_configs() -> dict[str, Path]:
@@ -166,6 +170,20 @@ def _read_file(path: Path, origin: str) -> tuple[Tree, Lines]:
         raise ConfigError(f"{str(error).rstrip('.')}. {PRICE_FILE_HINT.format(origin)}") from None
 
 
+def _warn_if_shadowed(key: str, experiments: Any) -> None:
+    section, _, parameter = key.partition(".")
+    own = [
+        name
+        for name, keys in experiments.items()
+        if parameter in keys.get("model", {}) or (parameter == "rho" and "rho" in keys)
+    ]
+    if section == "model" and own:
+        message = (
+            f"--set {key} does not reach the experiments that set their own {parameter}: {', '.join(own)}."
+        )
+        warnings.warn(message, HestonWarning, stacklevel=3)
+
+
 def _override(tree: dict[str, Any], lines: Lines, key: str, value: Any) -> None:
     origin, parts = f"--set {key}", key.split(".")
     experiments = tree["experiments"] if isinstance(tree.get("experiments"), dict) else {}
@@ -188,6 +206,10 @@ def _override(tree: dict[str, Any], lines: Lines, key: str, value: Any) -> None:
     value = (
         yaml_tree.parse(value, origin)[0] if isinstance(value, str) else yaml_tree.from_python(value, origin)
     )
+    if parts[:-1] == ["experiments"] and not isinstance(value, dict | None):
+        raise ConfigError(
+            f"{origin}: {parts[-1]} is an experiment. Write EXPERIMENT.KEY to set one of its keys."
+        )
     if value is not None:
         holder[parts[-1]] = value
     elif holder.pop(parts[-1], None) is None:

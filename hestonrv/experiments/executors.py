@@ -4,10 +4,12 @@ import itertools
 import os
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from threading import Event
 from typing import Protocol
 
 from hestonrv.experiments.jobs import Records, Task, perform
 from hestonrv.model import count
+from hestonrv.simulation.stopping import stop_signal
 
 
 class Executor(Protocol):
@@ -28,7 +30,8 @@ class Threads:
     def __init__(self, workers: int | None) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self._workers = cores if workers is None else count("workers", workers)
-        self._pool = ThreadPoolExecutor(self._workers)
+        self._stop = Event()
+        self._pool = ThreadPoolExecutor(self._workers, initializer=stop_signal.set, initargs=(self._stop,))
 
     def capacity(self) -> int:
         return self._workers
@@ -37,6 +40,7 @@ class Threads:
         return self._pool.submit(perform, task)
 
     def close(self) -> None:
+        self._stop.set()
         self._pool.shutdown(wait=False, cancel_futures=True)
 
 

@@ -23,7 +23,7 @@ def suggestion(word: str, known: Collection[str]) -> str:
     nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.55)
     if nearest:
         return f"Did you mean {by_lower_case[nearest[0]]!r}?"
-    return f"Choose from: {', '.join(list(known)[:20])}{', ...' if len(known) > 20 else '.'}"
+    return f"Choose from: {', '.join(known)}."
 
 
 @dataclass(frozen=True)
@@ -41,14 +41,14 @@ class Field:
         return ConfigError(f"{self.source}{line}: {key + ': ' if key else ''}{problem}")
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def blamed(self, setting: str = "") -> Iterator[None]:
         """Errors of the library inside this context become errors of this field."""
         try:
             yield
         except ConfigError:
             raise
         except HestonError as error:
-            raise self.error(str(error)) from None
+            raise self.error(f"{setting}{error}") from None
 
     def entries(self) -> dict[str, "Field"]:
         if not isinstance(self.value, dict):

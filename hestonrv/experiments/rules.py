@@ -35,7 +35,10 @@ def evaluate(rule: str, variables: Mapping[str, float]) -> float:
         return _value(_parse(rule), variables)
     except SyntaxError:
         allowed = ", ".join(["numbers", *variables, "+ - * / ^", "sqrt() and log()"])
-        raise HestonError(f"{rule!r} is not arithmetic. A rule here may use {allowed}") from None
+        hint = ". Write a list as [a, b], and a number without commas" if "," in rule else ""
+        raise HestonError(
+            f"{rule!r} is not arithmetic. A rule under this key may use only {allowed}{hint}"
+        ) from None
     except OverflowError:
         raise HestonError(f"{rule!r} explodes{where}: its value is too large") from None
     except (ValueError, ZeroDivisionError):

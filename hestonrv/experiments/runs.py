@@ -1,14 +1,23 @@
 """Finding a stored run, opening it, and turning its samples into tables."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+
+from tqdm import tqdm
 
 from hestonrv._files import csv_text
 from hestonrv.errors import HestonWarning, RunError
 from hestonrv.experiments.claims import Verdict, judge
-from hestonrv.experiments.config import PRICE_FILE_HINT, Config, bundled_configs, load_config, read_config
+from hestonrv.experiments.config import (
+    PRICE_FILE_HINT,
+    Config,
+    ConfigSource,
+    bundled_configs,
+    load_config,
+    read_config,
+)
 from hestonrv.experiments.fields import Field
 from hestonrv.experiments.jobs import Job, Records
 from hestonrv.experiments.kinds.base import Experiment, Samples
@@ -32,7 +41,7 @@ class Results:
     verdicts: list[Verdict] = field(repr=False)
 
 
-def estimate(run: Path | str) -> Results:
+def estimate(run: ConfigSource) -> Results:
     """Turn the samples of a run, given by its folder or its config, into CSV files. Simulates nothing."""
     with open_store(find_run(run)) as store:
         return write_tables(store)
@@ -43,21 +52,25 @@ def default_directory(name: str) -> Path:
     return Path("outputs", name)
 
 
-def find_run(run: Path | str) -> Path:
+def find_run(run: ConfigSource) -> Path:
     """The folder of a run, given that folder or the config that `simulate` took."""
-    path = Path(run)
-    if (path / MANIFEST).is_file():
-        return path
-    if not path.is_file() and str(run) not in bundled_configs():
-        remedy = PRICE_FILE_HINT.format(run) if path.is_dir() else "Give the folder that `simulate` wrote."
-        raise RunError(f"there is no run in {run}: {path / MANIFEST} does not exist. {remedy}")
+    if isinstance(run, Path | str):
+        path = Path(run)
+        if (path / MANIFEST).is_file():
+            return path
+        if not path.is_file() and str(run) not in bundled_configs():
+            remedy = (
+                PRICE_FILE_HINT.format(run) if path.is_dir() else "Give the folder that `simulate` wrote."
+            )
+            raise RunError(f"there is no run in {run}: {path / MANIFEST} does not exist. {remedy}")
     config = load_config(run)
+    name = run if isinstance(run, Path | str) else config.name
     directory = default_directory(config.name)
     if not (directory / MANIFEST).is_file():
-        raise RunError(f"there is no run in {directory}. Run `hestonrv simulate {run}` first.")
+        raise RunError(f"there is no run in {directory}. Run `hestonrv simulate {name}` first.")
     if (read_manifest(directory) or {}).get("config") != config.settings:
         warnings.warn(
-            f"{directory} was simulated with other settings than {run} now has. These results are of the "
+            f"{directory} was simulated with other settings than {name} now has. These results are of the "
             "stored settings; run `hestonrv simulate` to bring them up to date.",
             HestonWarning,
             stacklevel=3,
@@ -65,15 +78,23 @@ def find_run(run: Path | str) -> Path:
     return directory
 
 
-def write_tables(store: Store) -> Results:
+def write_tables(store: Store, progress: bool = True) -> Results:
     """`estimate`, in a folder that is already open."""
     config = _stored_config(store)
-    tables = {each.name: each.summarise(stored_samples(store, each)) for each in config.experiments}
+    jobs = sum(len(each.jobs) for each in config.experiments)
+    # Usually over in a moment, but an exact value of high order takes seconds.
+    with tqdm(total=jobs, desc="estimating", unit="job", delay=3, mininterval=1, disable=not progress) as bar:
+        tables = {
+            each.name: each.summarise(stored_samples(store, each, bar.update)) for each in config.experiments
+        }
     verdicts = judge(config.claims, [(each, tables[each.name]) for each in config.experiments])
     files = {f"{name}/{stem}.csv": rows for name in tables for stem, rows in tables[name].items()}
     for name, rows in (files | {"verdicts.csv": [verdict._asdict() for verdict in verdicts]}).items():
         if rows:
             store.write(name, csv_text(list(rows[0]), (list(row.values()) for row in rows)))
+    if config.claims and not verdicts:
+        message = "no verdicts: this run lacks the model or the cells that the paper's claims are about."
+        warnings.warn(message, HestonWarning, stacklevel=3)
     for name, rows in files.items():
         if failed := [row for row in rows if row.get("failed")]:
             worst = max(failed, key=lambda row: row["failed"])
@@ -87,11 +108,14 @@ def write_tables(store: Store) -> Results:
     return Results(store.directory, config, tables, verdicts)
 
 
-def stored_samples(store: Store, experiment: Experiment) -> Samples:
+def stored_samples(
+    store: Store, experiment: Experiment, on_job: Callable[[], object] = lambda: None
+) -> Samples:
     """Chunks are found by the names in the manifest, so a run opens whatever version made it."""
     chunks = dict(zip(experiment.jobs, _chunk_names(store, experiment), strict=True))
 
     def samples(job: Job) -> Iterator[Records]:
+        on_job()
         return map(store.load_chunk, chunks[job])
 
     return samples

@@ -71,7 +71,8 @@ def simulated(
                     store.write(f"{experiment.name}/{name}", content)
             yield store
     except KeyboardInterrupt as interrupt:
-        interrupt.add_note(f"Finished work is kept in {directory}.")
+        if directory.is_dir():
+            interrupt.add_note(f"Finished work is kept in {directory}.")
         raise
 
 

@@ -29,7 +29,7 @@ def plan_as_text(jobs: list[Row]) -> str:
     ]
     total = _duration(sum(job["cost"] for job in jobs))
     caption = (
-        f"{len(jobs)} jobs. Cost is rough CPU time: {total} in all, less where jobs share their paths of V."
+        f"Jobs: {len(jobs)}. Cost is rough CPU time: {total} in all, less where jobs share their paths of V."
     )
     return as_text(Table(caption, header, rows, labels=3))
 

@@ -101,7 +101,7 @@ def _stream_disjoint(cases: list[Case], paths: int, seed: Hashable, priced: bool
         h = sampling.eps / stage.intervals
         durations = np.array([gap] + [h] * stage.intervals)
         blocks = np.array([gap_blocks] + [stage.blocks] * stage.intervals)
-        size = max(1, SEGMENT_SIZE // (paths * durations.size))
+        size = max(1, SEGMENT_SIZE // (paths * max(durations.size, int(blocks.sum()))))
         for done in range(0, stage.windows, size):
             variance = draw_variance(rng, model, v, durations, blocks, min(size, stage.windows - done))
             at_ends = np.ascontiguousarray(variance.v[:, stage.intervals :: durations.size])

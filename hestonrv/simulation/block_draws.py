@@ -23,6 +23,7 @@ import numpy as np
 from hestonrv._jit import kernel
 from hestonrv.model import Floats, Heston
 from hestonrv.simulation.scheme import Case, Increments, Integers
+from hestonrv.simulation.stopping import checkpoint
 from hestonrv.theory import moment
 
 # The scheme errs by what V does inside a block. These bound its drift and its variance there, relative to its
@@ -50,6 +51,7 @@ def draw_variance(
     rng: np.random.Generator, model: Heston, v: Floats, durations: Floats, blocks: Integers, repeats: int = 1
 ) -> Increments:
     """Take `v` in place through the intervals, `repeats` times over, each cut into its count of `blocks`."""
+    checkpoint()
     kappa = model.kappa
     h = durations / np.maximum(blocks, 1)
     end_weight = np.tanh(kappa * h / 2) / kappa

@@ -19,6 +19,9 @@ from hestonrv.errors import HestonError
 from hestonrv.model import Floats, positive
 from hestonrv.simulation.grid import stream_on_grid
 from hestonrv.simulation.scheme import Case, Increments, Integers, Segment, generator
+from hestonrv.simulation.stopping import checkpoint
+
+_STEPS_A_CALL = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,12 @@ class Euler:
 
         def advance(v: Floats, time: float, durations: Floats) -> Increments:
             steps = np.ceil(durations / self.dt * (1 - 1e-9)).astype(np.int64)
-            return _advance(rng, model.kappa, model.theta, model.gamma, v, durations, steps)
+            lengths, sums = durations / np.maximum(steps, 1), np.zeros((3, durations.size, paths))
+            done = 0
+            while done < durations.size:
+                checkpoint()
+                done = _advance(rng, model.kappa, model.theta, model.gamma, v, lengths, steps, done, sums)
+            return Increments(*sums.transpose(0, 2, 1))
 
         for segment in stream_on_grid(cases[0], paths, rng, advance):
             yield [segment] * len(cases)
@@ -64,19 +72,27 @@ def _advance(
     theta: float,
     gamma: float,
     state: Floats,
-    durations: Floats,
-    steps: Integers,
-) -> Increments:
-    ends, integrals, shocks = np.zeros((3, durations.size, state.size))
-    for i in range(durations.size):
-        h = durations[i] / max(steps[i], 1)
-        for _ in range(steps[i]):
+    lengths: Floats,
+    steps_left: Integers,
+    first: int,
+    sums: Floats,
+) -> int:
+    """Go on from the interval `first` for a moment, and give the first that is still unfinished."""
+    ends, integrals, shocks = sums[0], sums[1], sums[2]
+    budget = max(1, _STEPS_A_CALL // state.size)
+    for i in range(first, lengths.size):
+        h, steps = lengths[i], min(steps_left[i], budget)
+        for _ in range(steps):
             for path in range(state.size):  # innermost, so that no step waits for the root of the one before
                 area = max(state[path], 0.0) * h
                 noise = math.sqrt(area) * rng.standard_normal()
                 state[path] += kappa * (theta * h - area) + gamma * noise
                 integrals[i, path] += area
                 shocks[i, path] += noise
+        budget -= steps
+        steps_left[i] -= steps
+        if steps_left[i]:
+            return i
         for path in range(state.size):
             ends[i, path] = max(state[path], 0.0)
-    return Increments(ends.T, integrals.T, shocks.T)
+    return lengths.size

@@ -9,7 +9,7 @@ from scipy import stats
 
 from hestonrv import Heston, HestonError, Sampling, simulate_paths, theory
 from hestonrv.errors import FellerWarning
-from hestonrv.simulation import Case, block, grid, make_scheme
+from hestonrv.simulation import Case, block, euler, grid, make_scheme
 
 pytestmark = pytest.mark.filterwarnings("ignore::hestonrv.errors.FellerWarning")
 
@@ -173,3 +173,13 @@ def test_feller_violation_warns():
 def test_bad_options_are_named(options, cause):
     with pytest.raises(HestonError, match=cause):
         simulate_paths(PAPER, Sampling(0.1, 5, 1, 0.1), seed=1, **options)
+
+
+def test_euler_gives_the_same_path_in_short_turns(monkeypatch):
+    def path():
+        return simulate_paths(PAPER, Sampling(0.1, 3, 4, 0.25), paths=2, seed=1, scheme="euler", dt=0.01).y
+
+    whole = path()
+    monkeypatch.setattr(euler, "_advance", euler._advance.py_func)
+    monkeypatch.setattr(euler, "_STEPS_A_CALL", 7)
+    assert path() == pytest.approx(whole, rel=1e-9)

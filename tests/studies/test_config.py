@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from small_study import TEXT
 
-from hestonrv import load_config, plan
+from hestonrv import HestonWarning, load_config, plan
 from hestonrv.errors import ConfigError
 
 seeded = settings(derandomize=True, database=None, deadline=None)
@@ -193,3 +193,8 @@ def test_any_value_under_any_key_gives_jobs_or_our_error(study, key, value):
         assert "study.yaml" in str(error) or key in str(error)
     else:
         assert all(job["J"] >= 1 and job["cost"] > 0 for job in jobs)
+
+
+def test_an_override_that_an_experiment_shadows_warns(study):
+    with pytest.warns(HestonWarning, match="their own rho: errors"):
+        load_config(study, {"model.rho": -0.9})

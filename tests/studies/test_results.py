@@ -40,6 +40,7 @@ def test_table_1_at_full_size(tmp_path):
 
 def test_control_another_v0_misses_table_1(tmp_path):
     overrides = {"estimators": None, "paths": None, "table1.rho": 0, "table1.paths": 20000, "model.v0": 4}
+    overrides["claims"] = None
     table = results("paper", tmp_path, overrides)["table1"]["errors"]
     assert sum(abs(row["pooled"] - row["published"]) > row["published_band"] for row in table) >= 5
 
@@ -142,3 +143,18 @@ def test_fit_recovers_the_model_of_a_price_file(tmp_path, overnight):
     fitted = hestonrv.fit(file).to_dict()
     for name, truth in {"kappa": 5, "theta": 0.04, "gamma": 0.5, "rho": -0.5, "mu": 0.05}.items():
         assert abs(fitted[name]["estimate"] - truth) < 4 * fitted[name]["se"]
+
+
+def test_overlapping_windows_count_each_return_once(study, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    regime = {"N": 4001, "delta": "eps/4"}
+    overrides = {
+        "fits.eps": 0.1,
+        "fits.J": 40,
+        "fits.lag": 0.6,
+        "fits.regimes.optimal": regime,
+        "errors": None,
+    }
+    config = hestonrv.load_config(study, overrides)
+    hestonrv.simulate(config, progress=False)
+    assert hestonrv.estimate(config).tables["fits"]["errors"][0]["returns"] == 1001 * 40

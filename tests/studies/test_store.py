@@ -6,6 +6,7 @@ import os
 import shutil
 import signal
 import time
+from concurrent.futures import CancelledError
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from small_study import chunks, rows, start, tables
 
 import hestonrv
 from hestonrv.errors import RunError
+from hestonrv.experiments.executors import Threads
 from hestonrv.experiments.store import open_store
 
 LONGER = {"fits.paths": 800, "fits.estimators": "paper"}  # long enough to be stopped half-way
@@ -166,3 +168,16 @@ def test_a_stored_run_of_format_1_still_opens(tmp_path):
         for now, then in zip(rows(folder / name), table, strict=True):
             for column, text in then.items():
                 assert now[column] == text or float(now[column]) == pytest.approx(float(text), rel=1e-8)
+
+
+@pytest.mark.parametrize("endless", [{"scheme": "euler", "dt": 1e-10}, {"scheme": "block"}])
+def test_closing_the_executor_stops_a_task_that_is_under_way(study, endless):
+    regime = {"N": 10**10 if endless["scheme"] == "block" else 50, "delta": 0.1}
+    overrides = {f"fits.{key}": value for key, value in (endless | {"regimes.optimal": regime}).items()}
+    job = hestonrv.load_config(study, overrides).experiments[1].jobs[0]
+    executor = Threads(1)
+    future = executor.submit((job.chunks(seed=1)[0],))
+    while not future.running():
+        time.sleep(0.005)
+    executor.close()
+    assert isinstance(future.exception(timeout=120), CancelledError)

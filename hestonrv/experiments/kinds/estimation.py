@@ -16,6 +16,7 @@ from hestonrv.experiments.rows import Row
 from hestonrv.experiments.slopes import slope_table
 from hestonrv.model import Floats, Heston, Sampling
 from hestonrv.simulation import Case, Segment
+from hestonrv.simulation.tiles import tile
 
 FIGURES = ("errors", "estimates", "covariances", "lags", "bias", "returns", "comparison")
 MOST_WINDOWS_HELD = 10_000_000  # by an estimator that needs a whole path in memory
@@ -80,10 +81,11 @@ class Estimation(Experiment):
         """The request for each estimator and lag rule, checked against the sampling."""
         lags = {rule: _lag_in_windows(field, sampling) for rule, field in self._lags.items()}
         requests = {}
+        setting = f"at eps = {sampling.eps:g}, N = {sampling.N} and delta = {sampling.delta:g}, "
         for name, field in self._estimators.items():
             estimator = ESTIMATORS[name]
             for rule, lag in lags.items() if estimator.uses_lag else [("", None)]:
-                with (field if lag is None else self._lags[rule]).blamed():
+                with (field if lag is None else self._lags[rule]).blamed(setting):
                     estimator.check(sampling, lag)
                 if (estimator.holds_path or lag is None) and sampling.N > MOST_WINDOWS_HELD:
                     raise field.error(
@@ -111,16 +113,17 @@ class Estimation(Experiment):
             for quantity in estimator.quantities:
                 truth = np.broadcast_to(truths[quantity], job.paths)
                 scores = _scores(records[_field(request, quantity)], truth)
-                yield (
-                    labels
-                    | {"lag": lag, "estimator": name, "quantity": quantity}
-                    | scores
-                    | {
-                        "lag_rule": lag_rule,
-                        "predicted_bias": limits.get(quantity, math.nan) - scores["truth"],
-                        "predicted_rmse": mean_error if quantity in ("theta", "mean") else math.nan,
-                    }
-                )
+                yield {
+                    **labels,
+                    "lag": lag,
+                    "estimator": name,
+                    "quantity": quantity,
+                    **scores,
+                    "lag_rule": lag_rule,
+                    "returns": _returns_observed(job.case),
+                    "predicted_bias": limits.get(quantity, math.nan) - scores["truth"],
+                    "predicted_rmse": mean_error if quantity in ("theta", "mean") else math.nan,
+                }
 
 
 def _field(request: Request, quantity: str) -> str:
@@ -137,6 +140,13 @@ def _lag_in_windows(field: Field, sampling: Sampling) -> int | None:
             f"which is beyond N = {sampling.N}. Shorten the lag or raise N."
         )
     return max(1, math.floor(windows + 0.5))
+
+
+def _returns_observed(case: Case) -> int:
+    """On one path. Overlapping windows share returns if their grids line up."""
+    tiling = tile(case)
+    sampling = (tiling.tiles if tiling else case).sampling
+    return sampling.N * sampling.J
 
 
 def _truths(model: Heston, lags: Floats) -> Row:

@@ -46,7 +46,8 @@ class Prices(Experiment):
         )
         if self.length.seconds % self.returns:
             raise section.get("J", None).error(
-                f"{self.returns} returns do not cut the session's {self.length.seconds} s into whole seconds"
+                f"{self.returns} returns do not cut {self.length.seconds} s of session into whole seconds. "
+                f"Choose a divisor, such as {self.length.seconds // 60} for a return a minute"
             )
         overnight = section.get("overnight", "0").number()
         if not 0 <= overnight < 1:
@@ -100,7 +101,9 @@ def _session(field: Field) -> tuple[datetime.time, datetime.timedelta]:
 
 
 def _zone(field: Field) -> zoneinfo.ZoneInfo:
-    return zoneinfo.ZoneInfo(field.choice(sorted(zoneinfo.available_timezones() - {"localtime", "Factory"})))
+    if field.text() not in zoneinfo.available_timezones() - {"localtime", "Factory"}:
+        raise field.error(f"give an IANA name such as Asia/Shanghai or UTC, not {field.text()!r}")
+    return zoneinfo.ZoneInfo(field.text())
 
 
 def _date(field: Field) -> datetime.date:

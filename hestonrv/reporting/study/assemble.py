@@ -40,7 +40,7 @@ class Report:
         return f"{self.summary}\n\nReport: {self.path}".lstrip()
 
 
-def report(run: Path | str) -> Report:
+def report(run: ConfigSource) -> Report:
     """Write the tables, figures and report.html of a run, given by its folder or its config.
 
     It starts from the stored samples, as `estimate` does, so it is never out of date. Simulates nothing.
@@ -59,11 +59,11 @@ def run(
 ) -> Report:
     """`simulate`, `estimate` and `report` in one call."""
     with simulated(config, directory, workers, scheduler, progress) as store:
-        return _write_report(store)
+        return _write_report(store, progress)
 
 
-def _write_report(store: Store) -> Report:
-    results = write_tables(store)
+def _write_report(store: Store, progress: bool = True) -> Report:
+    results = write_tables(store, progress)
     with journal_style():
         sections = [_section(store, each, results.tables[each.name]) for each in results.config.experiments]
     path = store.claim("report.html")

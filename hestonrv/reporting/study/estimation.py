@@ -24,7 +24,8 @@ def present(section: Section, experiment: Estimation, tables: dict[str, list[Row
         lag = "".join(f", lag {rule}" for rule in distinct(shown, "lag_rule") if rule)
         errors = _errors(shown, f"RMSE ± s.e. in the regime {regime}, at rho = {rho:g}{lag}")
         section.tables += [errors, _coverage(shown, setting)]
-        section.headline = section.headline or errors
+        more = f" (1 of {len(settings)} in the report)" if len(settings) > 1 else ""
+        section.headline = section.headline or errors._replace(caption=errors.caption + more)
         if slopes := at_first_lag(where(tables["slopes"], rho=rho, regime=regime)):
             section.tables.append(_slopes(slopes, setting))
     section.details += [long_table(name, rows) for name, rows in tables.items() if rows]

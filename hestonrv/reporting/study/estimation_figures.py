@@ -41,7 +41,7 @@ def covariances(rows: list[Row]) -> Drawn:
 
 
 def returns(rows: list[Row]) -> Drawn:
-    figure = _rmse_panels([row | {"returns": row["N"] * row["J"]} for row in rows], PARAMETERS, "returns")
+    figure = _rmse_panels(rows, PARAMETERS, "returns")
     return figure, f"Errors against the returns observed on one path; ε falls to the right. {_THEORY} {BARS}"
 
 
@@ -156,18 +156,22 @@ def _rmse_panels(rows: list[Row], names: Sequence[str], x: str = "eps") -> Figur
         for curve, style in _series(own):
             _draw_rmse(axes, curve, x, style)
         loglog.finish(axes, column(own, x), column(own, "rmse"), 0.5 if x == "eps" else -0.5)
-        axes.set(xlabel=EPS if x == "eps" else "returns observed, $NJ$", title=f"RMSE of {_SYMBOLS[name]}")
+        axes.set(xlabel=EPS if x == "eps" else "returns observed", title=f"RMSE of {_SYMBOLS[name]}")
     loglog.add_legend(figure)
     return figure
 
 
 def _draw_rmse(axes: Axes, curve: list[Row], x: str, style: dict[str, Any]) -> None:
     loglog.draw_points(axes, curve, "rmse", "rmse_se", x, **style)
-    exact = "predicted_rmse" if curve[0]["quantity"] == "theta" else "predicted_bias"
+    exact, label, line = (
+        ("predicted_rmse", "exact RMSE", "-")
+        if curve[0]["quantity"] == "theta"
+        else ("predicted_bias", "exact bias", "-.")
+    )
     # A bias that is a small part of the error says nothing of the RMSE.
     if all(abs(row[exact]) > row["rmse"] / 2 for row in curve):
-        loglog.draw_exact(axes, curve, exact, x, color=style["color"], linestyle="-.", linewidth=0.6)
-        axes.plot([], [], color="black", linestyle="-.", linewidth=0.6, label="exact theory")
+        loglog.draw_exact(axes, curve, exact, x, color=style["color"], linestyle=line, linewidth=0.6)
+        axes.plot([], [], color="black", linestyle=line, linewidth=0.6, label=label)
 
 
 def _series(rows: list[Row]) -> Iterator[tuple[list[Row], dict[str, Any]]]:

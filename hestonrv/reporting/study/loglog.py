@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from hestonrv.experiments.rows import Row
 from hestonrv.model import Floats
@@ -46,7 +46,9 @@ def draw_exact(axes: Axes, rows: Sequence[Row], y: str, x: str = "eps", **style:
     """A curve from theory, where there is one."""
     rows = sorted((row for row in rows if abs(row[y]) > 0), key=lambda row: row[x])
     if rows:
-        axes.plot(column(rows, x), abs(column(rows, y)), marker="_" if len(rows) == 1 else "", **style)
+        axes.plot(
+            column(rows, x), abs(column(rows, y)), marker="_" * (len(rows) == 1), markersize=12, **style
+        )
 
 
 def finish(axes: Axes, xs: Floats, ys: Floats, slope: float = 0.5, room: float = 1) -> None:
@@ -90,8 +92,11 @@ def _width(label: str) -> int:
 
 
 def _tick(axis: Axis, low: float, high: float) -> None:
-    """Plain numbers at 1, 2 and 5 on a short axis; matplotlib's powers of ten on a long one."""
-    if high / low < 300 and low > 1e-4 and high < 1e4:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low > 3 else np.arange(1, 10).tolist()))
+    """A few plain numbers on a short axis; matplotlib's powers of ten on a long one."""
+    plain_numbers = low > 1e-4 and high < 1e5
+    if high / low < (300 if plain_numbers else 30):
+        axis.set_major_locator(
+            LogLocator(subs=(1, 2, 5)) if high / low > 5 else MaxNLocator(4, steps=[1, 2, 5])
+        )
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_locator(NullLocator())

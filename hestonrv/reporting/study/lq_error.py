@@ -29,8 +29,8 @@ def present(section: Section, experiment: LqError, tables: dict[str, list[Row]])
         )
         header, cells = _wide(rows, "eps = ", "±")
         caption = f"||Y - V||_q at rho = {rho:g}"
-        if experiment.groups > 1:
-            caption += f", as the mean over {experiment.groups} groups ± 1.96 times their spread"
+        spread = f", as the mean over {experiment.groups} groups ± 1.96 times their spread"
+        caption += spread if experiment.groups > 1 else ", ± its standard error"
         wide = Table(caption, header, cells, labels=2)
         (section.details if section.headline else section.tables).extend(
             [wide, _side_by_side(rows, experiment)]
@@ -44,15 +44,17 @@ def present(section: Section, experiment: LqError, tables: dict[str, list[Row]])
 def _wide(rows: list[Row], heading: str, sign: str) -> tuple[list[str], list[list[str]]]:
     """A row for each J rule and q, and a column for each eps."""
     header = ["J", "q", *(f"{heading}{eps:g}" for eps in distinct(rows, "eps"))]
+    error = "se" if math.isnan(rows[0]["band"]) else "band"  # one group has no spread
     return header, [
-        [rule, str(q), *(with_error(row["estimate"], row["band"], sign) for row in cells)]
+        [rule, str(q), *(with_error(row["estimate"], row[error], sign) for row in cells)]
         for (rule, q), cells in grouped(rows, "J_rule", "q").items()
     ]
 
 
 def _latex(rows: list[Row]) -> str:
     header, cells = _wide(rows, "", r"\pm")
-    lines = [rf"\begin{{tabular}}{{|l|{'c|' * len(header[2:])}}}", r"\hline"]
+    lines = [r"{\footnotesize\setlength{\tabcolsep}{2pt}"]  # to fit the page of a plain article
+    lines += [rf"\begin{{tabular}}{{|l|{'c|' * len(header[2:])}}}", r"\hline"]
     lines.append(" & ".join([r"$\varepsilon =$", *header[2:]]) + r" \\")
     previous = None
     for rule, q, *values in cells:
@@ -61,7 +63,7 @@ def _latex(rows: list[Row]) -> str:
         lines += [r"\hline"] * (rule != previous)
         lines.append(" & ".join([f"$L^{{{q}}}$, {name}", *(f"${value}$" for value in values)]) + r" \\")
         previous = rule
-    return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])
+    return "\n".join([*lines, r"\hline", r"\end{tabular}}", ""])
 
 
 def _side_by_side(rows: list[Row], experiment: LqError) -> Table:
@@ -101,22 +103,24 @@ def _slopes(rows: list[Row]) -> Table:
 
 
 def _figure(rows: list[Row]) -> Figure:
-    orders = distinct(rows, "q")
+    """Against eps, or against J where there is one eps only."""
+    orders, x = distinct(rows, "q"), "eps" if len(distinct(rows, "eps")) > 1 else "J"
     lines = math.ceil(len(orders) / 2)
     figure, panels = new_figure(lines, min(2, len(orders)), height=0.5 + 3 * lines)
     for axes, q in zip(panels, orders, strict=False):
         own = where(rows, q=q)
-        for index, ((rule,), curve) in enumerate(grouped(own, "J_rule").items()):
+        for index, curve in enumerate(grouped(own, "J_rule").values() if x == "eps" else [own]):
             look = loglog.look(index)
-            loglog.draw_exact(axes, curve, "exact", color=look["color"], linewidth=0.9)
-            loglog.draw_points(
-                axes, curve, "pooled", "se", linestyle="", label=loglog.rule_label(rule), **look
+            label = (
+                loglog.rule_label(curve[0]["J_rule"]) if x == "eps" else rf"$\varepsilon$ = {own[0]['eps']:g}"
             )
+            loglog.draw_exact(axes, curve, "exact", x, color=look["color"], linewidth=0.9)
+            loglog.draw_points(axes, curve, "pooled", "se", x, linestyle="", label=label, **look)
         if q % 2 == 0:
             axes.plot([], [], color="black", linewidth=0.9, label="exact")
-        loglog.finish(axes, loglog.column(own, "eps"), loglog.column(own, "pooled"))
+        loglog.finish(axes, loglog.column(own, x), loglog.column(own, "pooled"), 0.5 if x == "eps" else -0.5)
         axes.set_title(rf"$L^{{{q}}}$ error, $\rho = {rows[0]['rho']:g}$")
-        axes.set(xlabel=loglog.EPS, ylabel=rf"$\|Y^\varepsilon_T - V_T\|_{{{q}}}$")
+        axes.set(xlabel=loglog.EPS if x == "eps" else "$J$", ylabel=rf"$\|Y^\varepsilon_T - V_T\|_{{{q}}}$")
     for unused in panels[len(orders) :]:
         unused.remove()
     loglog.add_legend(figure)

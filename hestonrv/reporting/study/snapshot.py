@@ -25,4 +25,6 @@ def present(section: Section, experiment: Snapshot, tables: dict[str, list[Row]]
             unused.remove()
         loglog.add_legend(figure)
         caption = f"A path of V, and Y on sliding windows of ε = {eps:g}, at ρ = {rho:g}."
+        if len({path[0]["V"] for path in paths.values()}) > 1:
+            caption += " The panels do not all share their path of V."
         section.add_figure(figure, f"snapshots_rho_{rho:.10g}_eps_{eps:.10g}", caption)
