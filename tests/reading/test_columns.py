@@ -121,7 +121,9 @@ def test_an_ambiguous_file_names_the_flag_and_the_flag_works(read, text, flag, o
 
 
 def test_tables_side_by_side_keep_their_own_dates(read):
-    text = csv("BBB,,,AAA,\nDate,PX_LAST,,Date,PX_LAST", DAYS - 700, OTHER, "", DAYS, PRICE)
+    text = csv(
+        "BBB,,,AAA,\nDate,PX_LAST,,Date,PX_LAST", DAYS - np.timedelta64(700, "D"), OTHER, "", DAYS, PRICE
+    )
     np.testing.assert_array_equal(read(text, ticker="AAA").time, DAYS)
 
 
