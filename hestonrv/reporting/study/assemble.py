@@ -28,6 +28,12 @@ _PRESENTERS: dict[str, Callable[[Section, Any, dict[str, list[Row]]], None]] = {
 }
 
 
+class _Unquoted(yaml.SafeDumper):
+    """Every value of a config is text, so none needs quotes to tell it from a number."""
+
+    yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
+
+
 @dataclass(frozen=True)
 class Report:
     """The page that was written, and the results on it. It prints as the main tables and the page's path."""
@@ -71,9 +77,13 @@ def _write_report(store: Store, progress: bool = True) -> Report:
         path,
         "study.html",
         config=results.config,
-        settings=yaml.safe_dump(
-            results.config.settings, sort_keys=False, allow_unicode=True, default_flow_style=None
-        ).replace("'", ""),
+        settings=yaml.dump(
+            results.config.settings,
+            Dumper=_Unquoted,
+            sort_keys=False,
+            allow_unicode=True,
+            default_flow_style=None,
+        ),
         versions=store.manifest["versions"],
         verdicts=results.verdicts,
         standard_errors=STANDARD_ERRORS,
