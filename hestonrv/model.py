@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from hestonrv.errors import HestonError
 
 Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
 
 # Rules such as 3*eps/3 leave rounding dust; times closer than this, relatively, are the same time.
 TIME_TOLERANCE = 1e-12

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from hestonrv.errors import EstimationError
-from hestonrv.estimators.design import Design, Ints
-from hestonrv.model import Floats, Sampling
+from hestonrv.estimators.design import Design
+from hestonrv.model import Floats, Ints, Sampling
 
 
 @dataclass

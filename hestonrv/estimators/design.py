@@ -11,16 +11,13 @@ This is exact for rho = mu = 0. Otherwise it leaves out terms of order x / J and
 
 import math
 from dataclasses import dataclass
-from typing import Self, TypeAlias
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import exprel
 
 from hestonrv.errors import EstimationError
 from hestonrv.model import TIME_TOLERANCE, Floats, Sampling, positive
-
-Ints: TypeAlias = NDArray[np.int64]
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,7 @@ waves it would be the ordinary jackknife.
 import numpy as np
 from scipy.fft import dct
 
-from hestonrv.estimators.design import Ints
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 BATCHES = 32
 WAVES = 12

@@ -11,8 +11,7 @@ depend on the data: a filter whose variances follow the filtered V is tighter, b
 import numpy as np
 
 from hestonrv._jit import kernel
-from hestonrv.estimators.design import Ints
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 # The sums of `likelihood_sums`. A prime is a derivative by (log k, w); a matrix is kept as its 00, 01, 11.
 COUNT = 0

@@ -3,8 +3,7 @@
 import numpy as np
 
 from hestonrv._jit import kernel
-from hestonrv.estimators.design import Ints
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 
 class LagSums:

@@ -12,9 +12,9 @@ import numpy as np
 from scipy.special import exprel
 
 from hestonrv._jit import kernel
-from hestonrv.estimators.design import Design, Ints
+from hestonrv.estimators.design import Design
 from hestonrv.estimators.jackknife import leave_one_out
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 
 class ReturnSums:

@@ -20,11 +20,11 @@ import numpy as np
 from hestonrv.errors import EstimationError
 from hestonrv.estimators import kalman
 from hestonrv.estimators.base import Estimator, Fit
-from hestonrv.estimators.design import Design, Ints, covariance_factor, variance_factor
+from hestonrv.estimators.design import Design, covariance_factor, variance_factor
 from hestonrv.estimators.jackknife import leave_one_out
 from hestonrv.estimators.lag_sums import LagSums
 from hestonrv.estimators.scoring import Problems
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 FEWEST_WINDOWS = 20
 FASTEST_DECAY = 6.0  # kappa delta; neighbouring windows are then all but independent

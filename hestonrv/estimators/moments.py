@@ -7,10 +7,10 @@ import numpy as np
 
 from hestonrv.errors import EstimationError
 from hestonrv.estimators.base import Estimator, Fit
-from hestonrv.estimators.design import Design, Ints
+from hestonrv.estimators.design import Design
 from hestonrv.estimators.jackknife import leave_one_out
 from hestonrv.estimators.lag_sums import LagSums
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 # The paper asks for exp(-kappa u) between 0.3 and 0.7; the automatic lag aims at the middle.
 TARGET_CORRELATION = 0.5

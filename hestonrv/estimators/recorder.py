@@ -7,14 +7,14 @@ import numpy as np
 
 from hestonrv.errors import HestonError
 from hestonrv.estimators.base import Estimator, Fit
-from hestonrv.estimators.design import Design, Ints
+from hestonrv.estimators.design import Design
 from hestonrv.estimators.intervals import summarise
 from hestonrv.estimators.jackknife import batch_edges
 from hestonrv.estimators.lag_sums import LagSums
 from hestonrv.estimators.leverage import ReturnSums
 from hestonrv.estimators.moments import MomentEstimator
 from hestonrv.estimators.registry import named
-from hestonrv.model import Floats, Sampling, count
+from hestonrv.model import Floats, Ints, Sampling, count
 
 
 class Request(NamedTuple):

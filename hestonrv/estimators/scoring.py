@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hestonrv.estimators import kalman
-from hestonrv.estimators.design import Ints
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 MOST_STEPS = 200
 LONGEST_STEP = 1.0

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hestonrv.errors import EstimationError
-from hestonrv.estimators.design import Design, Ints
+from hestonrv.estimators.design import Design
 from hestonrv.estimators.inputs import as_series, as_variances, varying
 from hestonrv.estimators.intervals import summarise
 from hestonrv.estimators.jackknife import batch_edges
@@ -14,7 +14,7 @@ from hestonrv.estimators.likelihood import FEWEST_WINDOWS
 from hestonrv.estimators.recorder import fit_whole
 from hestonrv.estimators.registry import named
 from hestonrv.estimators.results import Estimate, ParameterEstimates
-from hestonrv.model import Floats, positive
+from hestonrv.model import Floats, Ints, positive
 
 
 def estimate_parameters(

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hestonrv.market.durations import Ints, Mask
+from hestonrv.market.durations import Mask
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 _NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _LONGEST_HOLIDAY = 3

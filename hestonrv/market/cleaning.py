@@ -9,11 +9,11 @@ import math
 import numpy as np
 
 from hestonrv.market.calendar import weekday
-from hestonrv.market.durations import DAY, HOUR, Ints, Mask, distinct, stamp_text
+from hestonrv.market.durations import DAY, HOUR, Mask, distinct, stamp_text
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.problems import SplitWarning
 from hestonrv.market.reading import PriceSeries
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 _FILLER_ROWS = 6
 _NEIGHBOURS = 25  # returns on each side that say what is usual

@@ -14,10 +14,11 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from hestonrv.errors import DataError
-from hestonrv.market.durations import DAY, HOUR, MINUTE, SECOND, Ints, Mask
+from hestonrv.market.durations import DAY, HOUR, MINUTE, SECOND, Mask
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
 from hestonrv.market.reading import PriceSeries
+from hestonrv.model import Ints
 
 # One zone for each daylight saving calendar that exchanges follow or lately did. Of equals the first wins.
 _SAVING_ZONES = (

@@ -7,11 +7,11 @@ import numpy as np
 from hestonrv.errors import FellerWarning, HestonWarning
 from hestonrv.estimators import ParameterEstimates, sample_autocorrelation
 from hestonrv.market import problems
-from hestonrv.market.durations import DAY, Ints, duration_text
+from hestonrv.market.durations import DAY, duration_text
 from hestonrv.market.factors import fast_factor_score, kappa_at_lags, slow_factor_score
 from hestonrv.market.realized import RealizedSeries
 from hestonrv.market.signature import Signature
-from hestonrv.model import Floats, Heston
+from hestonrv.model import Floats, Heston, Ints
 
 _LAG_DAYS = (1, 5, 10, 20)
 _LAG_SPREAD = 1.5

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hestonrv.errors import HestonError
+from hestonrv.model import Ints
 
-Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 
 SECOND = 1_000_000

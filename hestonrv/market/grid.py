@@ -12,10 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from hestonrv.errors import DataError
-from hestonrv.market.durations import DAY, HOUR, MINUTE, Ints, distinct, duration_text
+from hestonrv.market.durations import DAY, HOUR, MINUTE, distinct, duration_text
 from hestonrv.market.options import Hours
 from hestonrv.market.ticks import Ticks
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 MOST_GRID_POINTS = 12_000_000
 _LEVEL_DAYS = 11

@@ -7,7 +7,7 @@ import numpy as np
 from hestonrv.errors import DataError
 from hestonrv.market.calendar import Calendar, find_calendar
 from hestonrv.market.diagnostics import dominant_night
-from hestonrv.market.durations import DAY, MINUTE, Ints, Mask, duration_text
+from hestonrv.market.durations import DAY, MINUTE, Mask, duration_text
 from hestonrv.market.grid import Grid, sample, session_opens
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.measures import WindowedReturns
@@ -17,7 +17,7 @@ from hestonrv.market.sessions import Spacing
 from hestonrv.market.signature import Signature, intraday_signature
 from hestonrv.market.ticks import Ticks
 from hestonrv.market.windows import LEAST_COVERAGE, days_a_window, group_days, measure_windows, too_little
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 _FULL_SESSION = 0.9  # one with less of the usual variance covered is counted as short
 _LEAST_RETURNS = 0.1  # of the usual number, for a session to be used

@@ -13,8 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hestonrv.market.durations import Ints
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 _SPARSE_RETURNS = 20  # a window sampled this coarsely is all but free of noise
 

@@ -5,7 +5,7 @@ import numpy as np
 from hestonrv.errors import DataError
 from hestonrv.market.clock import market_clock
 from hestonrv.market.daily import daily_series
-from hestonrv.market.durations import Ints, Mask
+from hestonrv.market.durations import Mask
 from hestonrv.market.intraday import intraday_series
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
@@ -16,6 +16,7 @@ from hestonrv.market.sessions import find_session, find_spacing
 from hestonrv.market.signature import Signature
 from hestonrv.market.ticks import Ticks, bar_ticks, cleaned, usable_rows
 from hestonrv.market.windows import too_little
+from hestonrv.model import Ints
 
 
 def realize(series: PriceSeries, options: Options, ledger: Ledger) -> tuple[RealizedSeries, Signature | None]:

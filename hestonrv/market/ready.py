@@ -6,14 +6,14 @@ import numpy as np
 
 from hestonrv.errors import DataError
 from hestonrv.market.calendar import find_calendar
-from hestonrv.market.durations import DAY, Ints, last_of_each
+from hestonrv.market.durations import DAY, last_of_each
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
 from hestonrv.market.reading import PriceSeries
 from hestonrv.market.realized import RealizedSeries, increments_of_r, overnight_scale
 from hestonrv.market.ticks import Ticks, cleaned, day_numbers
 from hestonrv.market.windows import too_little
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 # The factor that makes a value decimal, the power that makes it a variance, and whether it is annual.
 _UNITS = {

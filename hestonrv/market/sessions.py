@@ -10,13 +10,13 @@ from hestonrv.market.durations import (
     MINUTE,
     ROUND_STEPS,
     SECOND,
-    Ints,
     commonest,
     distinct,
     duration_text,
 )
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Hours, Options
+from hestonrv.model import Ints
 
 # A time of day is in the session if it has prices on this share of the days that the busy times have.
 _ACTIVE_SHARE = 1 / 3

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hestonrv.market.durations import DAY, HOUR, ROUND_STEPS, Ints
+from hestonrv.market.durations import DAY, HOUR, ROUND_STEPS
 from hestonrv.market.grid import sample
 from hestonrv.market.options import Hours
 from hestonrv.market.sessions import Spacing
 from hestonrv.market.ticks import Ticks
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 _MOST_POINTS = 1_500_000  # on one grid, which keeps the signature a small part of the work
 _COARSE = 4  # times the fit's step: the sampling that the fit's is compared with
@@ -49,7 +49,7 @@ def intraday_signature(
         grid = sample(ticks, opens, hours, size)
         days[size] = np.zeros(len(opens))
         days[size][np.searchsorted(opens, grid.opens)] = grid.by_session(grid.returns**2)
-    return _signature({size: float(rv.mean()) * per_year for size, rv in days.items()}, days, step, coarse)
+    return _signature(days, per_year, step, coarse)
 
 
 def daily_signature(returns: Floats, per_year: float) -> Signature | None:
@@ -60,15 +60,15 @@ def daily_signature(returns: Floats, per_year: float) -> Signature | None:
     rv = {
         n * DAY: np.sum(blocks.reshape(len(blocks), -1, n).sum(axis=2) ** 2, axis=1) for n in (1, 2, 4, 5, 10)
     }
-    return _signature(
-        {size: float(v.mean()) * per_year / 20 for size, v in rv.items()}, rv, DAY, _COARSE * DAY
-    )
+    return _signature(rv, per_year / 20, DAY, _COARSE * DAY)
 
 
-def _signature(levels: dict[int, float], days: dict[int, Floats], step: int, coarse: int) -> Signature:
-    total = float(days[step].sum()) or math.inf
-    excess = days[step] - days[coarse]
+def _signature(periods: dict[int, Floats], per_year: float, step: int, coarse: int) -> Signature:
+    """From the realized variance of each period at each step, with `per_year` periods in a year."""
+    total = float(periods[step].sum()) or math.inf
+    excess = periods[step] - periods[coarse]
     share = float(excess.sum()) / total
-    se = float(np.linalg.norm(excess - share * days[step])) / total
-    steps = sorted(levels)
-    return Signature(np.array(steps), np.array([levels[size] for size in steps]), step, coarse, share, se)
+    se = float(np.linalg.norm(excess - share * periods[step])) / total
+    steps = sorted(periods)
+    variance = per_year * np.array([periods[size].mean() for size in steps])
+    return Signature(np.array(steps), variance, step, coarse, share, se)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hestonrv.market.cleaning import bad_prints, filler_rows, without_splits
-from hestonrv.market.durations import DAY, Ints, Mask, last_of_each
+from hestonrv.market.durations import DAY, Mask, last_of_each
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.reading import PriceSeries
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from hestonrv.errors import DataError
-from hestonrv.market.durations import DAY, Ints
+from hestonrv.market.durations import DAY
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.measures import MEASURES, WindowedReturns
 from hestonrv.market.options import Options
 from hestonrv.market.problems import TooLittleDataError
-from hestonrv.model import Floats
+from hestonrv.model import Floats, Ints
 
 FEWEST_WINDOWS = 50
 FEWEST_DAYS = 20

@@ -21,8 +21,8 @@ import math
 import numpy as np
 
 from hestonrv._jit import kernel
-from hestonrv.model import Floats, Heston
-from hestonrv.simulation.scheme import Case, Increments, Integers
+from hestonrv.model import Floats, Heston, Ints
+from hestonrv.simulation.scheme import Case, Increments
 from hestonrv.simulation.stopping import checkpoint
 from hestonrv.theory import moment
 
@@ -48,7 +48,7 @@ def longest_block(model: Heston, time: float) -> float:
 
 
 def draw_variance(
-    rng: np.random.Generator, model: Heston, v: Floats, durations: Floats, blocks: Integers, repeats: int = 1
+    rng: np.random.Generator, model: Heston, v: Floats, durations: Floats, blocks: Ints, repeats: int = 1
 ) -> Increments:
     """Take `v` in place through the intervals, `repeats` times over, each cut into its count of `blocks`."""
     checkpoint()
@@ -116,7 +116,7 @@ def _draw_variance(
     gamma: float,
     state: Floats,
     durations: Floats,
-    blocks: Integers,
+    blocks: Ints,
     constants: Floats,
     repeats: int,
 ) -> Increments:

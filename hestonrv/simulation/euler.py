@@ -16,9 +16,9 @@ import numpy as np
 
 from hestonrv._jit import kernel
 from hestonrv.errors import HestonError
-from hestonrv.model import Floats, positive
+from hestonrv.model import Floats, Ints, positive
 from hestonrv.simulation.grid import stream_on_grid
-from hestonrv.simulation.scheme import Case, Increments, Integers, Segment, generator
+from hestonrv.simulation.scheme import Case, Increments, Segment, generator
 from hestonrv.simulation.stopping import checkpoint
 
 _STEPS_A_CALL = 10_000_000
@@ -73,7 +73,7 @@ def _advance(
     gamma: float,
     state: Floats,
     lengths: Floats,
-    steps_left: Integers,
+    steps_left: Ints,
     first: int,
     sums: Floats,
 ) -> int:

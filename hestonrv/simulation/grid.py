@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hestonrv._jit import kernel
-from hestonrv.model import Floats, Sampling
-from hestonrv.simulation.scheme import SEGMENT_SIZE, Case, Increments, Integers, Segment, initial_variance
+from hestonrv.model import Floats, Ints, Sampling
+from hestonrv.simulation.scheme import SEGMENT_SIZE, Case, Increments, Segment, initial_variance
 
 # (V of each path, updated in place; the time reached; the durations to go through) -> the variance over them
 Advance = Callable[[Floats, float, Floats], Increments]
@@ -40,7 +40,7 @@ def stream_on_grid(case: Case, paths: int, rng: np.random.Generator, advance: Ad
             yield Segment(variance.v[:, ends].copy(order="C"), squares / sampling.eps, returns, log_price)
 
 
-def _observations(sampling: Sampling, size: int) -> Iterator[tuple[Floats, Integers, Integers]]:
+def _observations(sampling: Sampling, size: int) -> Iterator[tuple[Floats, Ints, Ints]]:
     """Observation times in order, about `size` at once: time since the last, window, and point 0..J in it."""
     J, spacing = sampling.J, sampling.eps / sampling.J
     # Point n of window k has the rank k * stride + n, which orders times and ignores gaps between windows.
@@ -74,8 +74,8 @@ def _observe(
     mu: float,
     rho: float,
     durations: Floats,
-    windows: Integers,
-    points: Integers,
+    windows: Ints,
+    points: Ints,
     ends: NDArray[np.bool_],
     variance: Increments,
     levels: Floats,

@@ -3,15 +3,12 @@
 import hashlib
 import warnings
 from collections.abc import Hashable, Iterator, Sequence
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hestonrv.errors import FellerWarning
 from hestonrv.model import Floats, Heston, Sampling
-
-Integers: TypeAlias = NDArray[np.int64]
 
 # Long paths come in segments of about this many numbers, which bounds memory and fits the processor's cache.
 SEGMENT_SIZE = 2**17

@@ -103,7 +103,8 @@ class Estimation(Experiment):
 
     def _rows(self, job: Job, records: Records) -> Iterator[Row]:
         model, sampling = job.case
-        labels = {column: job.describe()[column] for column in _COLUMNS}
+        described, returns = job.describe(), _returns_observed(job.case)
+        labels = {column: described[column] for column in _COLUMNS}
         for (name, lag_rule), request in self._requests(sampling).items():
             estimator = ESTIMATORS[name]
             lags = records[_field(request, "lag")] if estimator.uses_lag else np.full(job.paths, np.nan)
@@ -120,7 +121,7 @@ class Estimation(Experiment):
                     "quantity": quantity,
                     **scores,
                     "lag_rule": lag_rule,
-                    "returns": _returns_observed(job.case),
+                    "returns": returns,
                     "predicted_bias": limits.get(quantity, math.nan) - scores["truth"],
                     "predicted_rmse": mean_error if quantity in ("theta", "mean") else math.nan,
                 }

@@ -5,17 +5,16 @@ from pathlib import PurePath
 import numpy as np
 import polars as pl
 
+from hestonrv.market.durations import DAY, MINUTE
 from hestonrv.market.reading import behaviour
 from hestonrv.market.reading.layout import runs_backwards
 from hestonrv.market.reading.names import words
 from hestonrv.market.reading.rows import Rows
 from hestonrv.market.reading.series import Guess, Kind, PriceSeries
-from hestonrv.market.reading.times import DAY
 from hestonrv.model import Floats
 
 _SPLIT = 0.15  # a step in log(adjusted / close) that no ordinary dividend makes
-_MINUTE = 60_000_000
-_HOUR = 60 * _MINUTE
+_HOUR = 60 * MINUTE
 
 
 def assemble(rows: Rows) -> PriceSeries:
@@ -123,7 +122,7 @@ def _kind(rows: Rows, values: dict[str, np.ndarray]) -> Kind:
         return "quotes"
     if values.keys() & {"open", "high", "low"}:
         return "bars"
-    on_minutes = not (values["time"][:10_000] % _MINUTE).any()
+    on_minutes = not (values["time"][:10_000] % MINUTE).any()
     steps = np.diff(values["time"][:10_000])
     regular = len(steps) > 4 and np.mean(steps == np.median(steps)) > 0.9 and np.median(steps) > 0
     return "trades" if "volume" in values and not (on_minutes or regular) else "prices"
@@ -162,7 +161,7 @@ def _interleaved(values: dict[str, np.ndarray]) -> bool:
     step = (len(time) // 200_000) | 1  # enough pairs for a share; odd, as two tickers alternate
     before, after = slice(0, -1, step), slice(1, None, step)
     once_a_time = "high" in values or "realized" in values or not (time[before] % DAY).any()
-    span, tolerance, share, fewest = (0, 0, 0.1, 2) if once_a_time else (_MINUTE, 0.05, 0.3, 20)
+    span, tolerance, share, fewest = (0, 0, 0.1, 2) if once_a_time else (MINUTE, 0.05, 0.3, 20)
     together = time[after] - time[before] <= span
     if np.count_nonzero(together) < max(fewest, 0.2 * len(together)):
         return False

@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from hestonrv.market.durations import DAY
 from hestonrv.market.reading import dates, stamps
 from hestonrv.market.reading.numbers import to_numbers
 from hestonrv.market.reading.options import ReadOptions
@@ -18,7 +19,6 @@ from hestonrv.market.reading.series import Clock, Guess
 from hestonrv.market.reading.table import Table, listed
 
 NO_TIME = np.iinfo(np.int64).min  # numpy's NaT
-DAY = 86_400_000_000
 EXCEL_1970 = 25569
 _MICROS = {"s": 10**6, "ms": 10**3, "us": 1, "ns": 1e-3, "days": DAY, "excel": DAY}
 _YEAR_2200 = 7.3e15
