@@ -106,7 +106,7 @@ def fit(files: tuple[str, ...], output: Path | None, as_json: bool, dry_run: boo
     result = fitting.fit(source, **options)
     click.echo(_json(result.to_dict()) if as_json else result)
     if output:
-        from hestonrv.reporting.fit_page import report_fit
+        from hestonrv.reporting.fit.page import report_fit
 
         click.echo(f"Wrote {report_fit(result, output)}", err=True)
 

@@ -4,9 +4,10 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from hestonrv._arrays import Floats, Ints
 from hestonrv.errors import EstimationError
-from hestonrv.estimators.design import Design
-from hestonrv.model import Floats, Ints, Sampling
+from hestonrv.filters.design import Design
+from hestonrv.model import Sampling
 
 
 @dataclass

@@ -5,12 +5,13 @@ from numpy.typing import ArrayLike
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import exprel
 
-from hestonrv.estimators import kalman
-from hestonrv.estimators.design import Design, covariance_factor, variance_factor
+from hestonrv._arrays import Floats
+from hestonrv._validation import count
 from hestonrv.estimators.inputs import as_variances, varying
 from hestonrv.estimators.registry import named
 from hestonrv.estimators.results import ParameterEstimates
-from hestonrv.model import Floats, count
+from hestonrv.filters import linear
+from hestonrv.filters.design import Design, covariance_factor, variance_factor
 
 
 def filter_variance(
@@ -23,7 +24,7 @@ def filter_variance(
     x, decay, w = _state_space(estimates, Design.checked(eps, J, delta))
     theta = estimates.theta.estimate
     # Cov(V at a window's end, that window or an earlier one) is 1 / exprel(x) times that of the AR(1).
-    return np.maximum(theta + kalman.filtered(as_variances(y) - theta, decay, w) / exprel(x), 0)
+    return np.maximum(theta + linear.filtered(as_variances(y) - theta, decay, w) / exprel(x), 0)
 
 
 def fitted_autocorrelation(
@@ -47,7 +48,7 @@ def sample_autocorrelation(y: ArrayLike, lags: int) -> Floats:
 
 
 def _state_space(estimates: ParameterEstimates, design: Design) -> tuple[float, float, float]:
-    """kappa times the length averaged over, and the decay and noise ratio w of `kalman`."""
+    """kappa times the length averaged over, and the decay and noise ratio w of `filters.linear`."""
     kappa, theta, gamma = estimates.kappa.estimate, estimates.theta.estimate, estimates.gamma.estimate
     decay = float(np.exp(-kappa * design.delta))
     if named(estimates.estimator).observes_v:

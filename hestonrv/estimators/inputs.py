@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hestonrv._arrays import Floats
 from hestonrv.errors import EstimationError
-from hestonrv.model import Floats
 
 
 def as_series(name: str, values: ArrayLike) -> Floats:

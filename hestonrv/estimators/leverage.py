@@ -11,10 +11,10 @@ before k with the same weights, adds nothing to that mean and takes the level of
 import numpy as np
 from scipy.special import exprel
 
+from hestonrv._arrays import Floats, Ints
 from hestonrv._jit import kernel
-from hestonrv.estimators.design import Design
-from hestonrv.estimators.jackknife import leave_one_out
-from hestonrv.model import Floats, Ints
+from hestonrv.estimators.uncertainty.jackknife import leave_one_out
+from hestonrv.filters.design import Design
 
 
 class ReturnSums:

@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hestonrv._arrays import Floats, Ints
+from hestonrv._validation import count
 from hestonrv.errors import HestonError
 from hestonrv.estimators.base import Estimator, Fit
-from hestonrv.estimators.design import Design
-from hestonrv.estimators.intervals import summarise
-from hestonrv.estimators.jackknife import batch_edges
-from hestonrv.estimators.lag_sums import LagSums
 from hestonrv.estimators.leverage import ReturnSums
-from hestonrv.estimators.moments import MomentEstimator
+from hestonrv.estimators.moments.base import MomentEstimator
+from hestonrv.estimators.moments.lag_sums import LagSums
 from hestonrv.estimators.registry import named
-from hestonrv.model import Floats, Ints, Sampling, count
+from hestonrv.estimators.uncertainty.intervals import summarise
+from hestonrv.estimators.uncertainty.jackknife import batch_edges
+from hestonrv.filters.design import Design
+from hestonrv.model import Sampling
 
 
 class Request(NamedTuple):

@@ -5,11 +5,11 @@ from types import MappingProxyType
 
 from hestonrv.errors import EstimationError
 from hestonrv.estimators.base import Estimator
-from hestonrv.estimators.corrected import Corrected
-from hestonrv.estimators.direct import Direct
-from hestonrv.estimators.paper import Paper
-from hestonrv.estimators.qmle import Qmle
-from hestonrv.estimators.qmle_pinned import QmlePinned
+from hestonrv.estimators.moments.corrected import Corrected
+from hestonrv.estimators.moments.direct import Direct
+from hestonrv.estimators.moments.paper import Paper
+from hestonrv.estimators.quasi.qmle import Qmle
+from hestonrv.estimators.quasi.qmle_pinned import QmlePinned
 
 ESTIMATORS: Mapping[str, Estimator] = MappingProxyType(
     {estimator.name: estimator for estimator in (Direct(), Paper(), Corrected(), Qmle(), QmlePinned())}

@@ -5,16 +5,17 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hestonrv._arrays import Floats, Ints
+from hestonrv._validation import positive
 from hestonrv.errors import EstimationError
-from hestonrv.estimators.design import Design
 from hestonrv.estimators.inputs import as_series, as_variances, varying
-from hestonrv.estimators.intervals import summarise
-from hestonrv.estimators.jackknife import batch_edges
-from hestonrv.estimators.likelihood import FEWEST_WINDOWS
+from hestonrv.estimators.quasi.base import FEWEST_WINDOWS
 from hestonrv.estimators.recorder import fit_whole
 from hestonrv.estimators.registry import named
 from hestonrv.estimators.results import Estimate, ParameterEstimates
-from hestonrv.model import Floats, Ints, positive
+from hestonrv.estimators.uncertainty.intervals import summarise
+from hestonrv.estimators.uncertainty.jackknife import batch_edges
+from hestonrv.filters.design import Design
 
 
 def estimate_parameters(

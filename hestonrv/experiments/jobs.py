@@ -11,7 +11,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from hestonrv.experiments.versions import numerics
+from hestonrv.experiments.storage.versions import numerics
 from hestonrv.model import Sampling
 from hestonrv.simulation import Case, Scheme, Segment, batch_size
 

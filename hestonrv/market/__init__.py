@@ -1,7 +1,6 @@
 """Real prices to Heston parameters: read, clean, find the sessions, measure the variance, fit."""
 
-from hestonrv.market.fitting import fit
-from hestonrv.market.problems import (
+from hestonrv.market.exceptions import (
     DominantWindowWarning,
     LagWarning,
     MissingDataWarning,
@@ -11,6 +10,7 @@ from hestonrv.market.problems import (
     SplitWarning,
     TooLittleDataError,
 )
+from hestonrv.market.fitting import fit
 from hestonrv.market.result import FitResult
 
 __all__ = [

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from hestonrv._validation import check_choice, count
 from hestonrv.errors import EstimationError, HestonError
 from hestonrv.estimators import ESTIMATORS, Estimate, ParameterEstimates, estimate_parameters, filter_variance
-from hestonrv.market.diagnostics import dominant_window, model_warnings
+from hestonrv.market.checks.estimates import dominant_window, model_warnings
+from hestonrv.market.exceptions import TooLittleDataError
 from hestonrv.market.ledger import Ledger
-from hestonrv.market.options import Measure, Options, Overnight, Stamps, Units, check_choice
-from hestonrv.market.pipeline import realize
-from hestonrv.market.problems import TooLittleDataError
-from hestonrv.market.reading import PriceSeries, ReadOptions, read_prices
-from hestonrv.market.realized import RealizedSeries
+from hestonrv.market.options import Measure, Options, Overnight, Stamps, Units
+from hestonrv.market.prepare.pipeline import realize
+from hestonrv.market.prepare.realized import RealizedSeries
+from hestonrv.market.prepare.windows import FEWEST_DAYS, FEWEST_WINDOWS, too_little
 from hestonrv.market.result import FitResult, Reading
-from hestonrv.market.windows import FEWEST_DAYS, FEWEST_WINDOWS, too_little
-from hestonrv.model import count
+from hestonrv.reading import PriceSeries, ReadOptions, read_prices
 
 PRICE_ESTIMATORS = tuple(name for name, method in ESTIMATORS.items() if not method.observes_v)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import SupportsInt
 
 from hestonrv.errors import HestonWarning
-from hestonrv.market.reading import Guess
+from hestonrv.reading import Guess
 
 # Every key is always in `counts`, so that programs can rely on it.
 COUNT_LABELS = {

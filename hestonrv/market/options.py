@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 from zoneinfo import ZoneInfo
 
+from hestonrv._durations import DAY, HOUR, MINUTE, parse_duration
+from hestonrv._validation import check_choice, positive
 from hestonrv.errors import HestonError
-from hestonrv.market.durations import DAY, HOUR, MINUTE, parse_duration
-from hestonrv.model import positive
 
 Measure: TypeAlias = Literal["rv", "bipower", "kernel"]
 Overnight: TypeAlias = Literal["scale", "drop"]
@@ -105,12 +105,6 @@ class Options:
             )
         start, end = (int(match[i]) * HOUR + int(match[i + 1]) * MINUTE for i in (1, 3))
         return Hours(start % DAY, (end - start) % DAY or DAY)
-
-
-def check_choice(flag: str, value: object, choices: tuple[str, ...]) -> None:
-    """Refuse a value that is not one of the choices."""
-    if value not in choices:
-        raise HestonError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
 
 
 def _check_zone(flag: str, name: str | None) -> None:

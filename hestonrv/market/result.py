@@ -4,14 +4,15 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from hestonrv._arrays import Floats
 from hestonrv.errors import HestonWarning
 from hestonrv.estimators import Estimate, ParameterEstimates
 from hestonrv.market import summary
-from hestonrv.market.diagnostics import feller_ratio
-from hestonrv.market.reading import Guess
-from hestonrv.market.realized import RealizedSeries
-from hestonrv.market.signature import Signature
-from hestonrv.model import Floats, Heston
+from hestonrv.market.checks.estimates import feller_ratio
+from hestonrv.market.prepare.realized import RealizedSeries
+from hestonrv.market.prepare.signature import Signature
+from hestonrv.model import Heston
+from hestonrv.reading import Guess
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hestonrv._arrays import Floats
 from hestonrv.errors import HestonError
-from hestonrv.model import Floats
 from hestonrv.simulation.block_draws import JUMP, draw_returns, draw_variance, longest_block
 from hestonrv.simulation.grid import stream_on_grid
 from hestonrv.simulation.scheme import SEGMENT_SIZE, Case, Increments, Segment, generator, initial_variance

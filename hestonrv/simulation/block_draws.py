@@ -20,8 +20,9 @@ import math
 
 import numpy as np
 
+from hestonrv._arrays import Floats, Ints
 from hestonrv._jit import kernel
-from hestonrv.model import Floats, Heston, Ints
+from hestonrv.model import Heston
 from hestonrv.simulation.scheme import Case, Increments
 from hestonrv.simulation.stopping import checkpoint
 from hestonrv.theory import moment

@@ -14,9 +14,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hestonrv._arrays import Floats, Ints
 from hestonrv._jit import kernel
+from hestonrv._validation import positive
 from hestonrv.errors import HestonError
-from hestonrv.model import Floats, Ints, positive
 from hestonrv.simulation.grid import stream_on_grid
 from hestonrv.simulation.scheme import Case, Increments, Segment, generator
 from hestonrv.simulation.stopping import checkpoint

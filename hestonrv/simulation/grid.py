@@ -11,8 +11,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from hestonrv._arrays import Floats, Ints
 from hestonrv._jit import kernel
-from hestonrv.model import Floats, Ints, Sampling
+from hestonrv.model import Sampling
 from hestonrv.simulation.scheme import SEGMENT_SIZE, Case, Increments, Segment, initial_variance
 
 # (V of each path, updated in place; the time reached; the durations to go through) -> the variance over them

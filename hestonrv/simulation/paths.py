@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hestonrv.model import Floats, Heston, Sampling, count, positive
+from hestonrv._arrays import Floats
+from hestonrv._validation import count, positive
+from hestonrv.model import Heston, Sampling
 from hestonrv.simulation.registry import make_scheme
 from hestonrv.simulation.scheme import Case, Segment, batch_size, warn_if_feller_fails
 

@@ -7,8 +7,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from hestonrv._arrays import Floats
 from hestonrv.errors import FellerWarning
-from hestonrv.model import Floats, Heston, Sampling
+from hestonrv.model import Heston, Sampling
 
 # Long paths come in segments of about this many numbers, which bounds memory and fits the processor's cache.
 SEGMENT_SIZE = 2**17

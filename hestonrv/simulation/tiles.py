@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hestonrv.model import TIME_TOLERANCE, Sampling
+from hestonrv._validation import TIME_TOLERANCE
+from hestonrv.model import Sampling
 from hestonrv.simulation.scheme import Case, Segment
 
 _MOST_TILES_A_WINDOW = 10_000  # a window's tiles are held in memory

@@ -8,8 +8,9 @@ import math
 from contextlib import AbstractContextManager
 from decimal import Context, Decimal, localcontext
 
+from hestonrv._validation import TIME_TOLERANCE, count, finite, positive
 from hestonrv.errors import HestonError
-from hestonrv.model import TIME_TOLERANCE, Heston, Sampling, count, finite, positive
+from hestonrv.model import Heston, Sampling
 from hestonrv.theory._window import Monomial, window_expectation
 from hestonrv.theory.variance import autocovariance, moments_to_parameters
 

@@ -17,8 +17,10 @@ import numpy as np
 from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 
+from hestonrv._arrays import Floats
+from hestonrv._validation import count, positive
 from hestonrv.errors import HestonError
-from hestonrv.model import Floats, Heston, count, positive
+from hestonrv.model import Heston
 
 
 def transition_density(model: Heston, v: ArrayLike, t: float, start: float) -> Floats:

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from hestonrv.estimators import ESTIMATORS, Request, estimate_parameters
-from hestonrv.estimators.design import Design
-from hestonrv.estimators.moments import Moments
+from hestonrv.estimators.moments.base import Moments
+from hestonrv.filters.design import Design
 from hestonrv.model import Heston, Sampling
 from hestonrv.theory import autocovariance, realized_covariance
 

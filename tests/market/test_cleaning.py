@@ -8,9 +8,9 @@ from market.markets import Market, counted, kinds, market, quiet_fit
 from hestonrv.errors import FellerWarning
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
-from hestonrv.market.pipeline import realize
-from hestonrv.market.reading import read_prices
+from hestonrv.market.prepare.pipeline import realize
 from hestonrv.model import Heston
+from hestonrv.reading import read_prices
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from market.markets import market, quiet_fit
 from hestonrv.cli import main
 from hestonrv.errors import RunError
 from hestonrv.market.options import Measure, Overnight, Stamps, Units
-from hestonrv.reporting.fit_page import report_fit
+from hestonrv.reporting.fit.page import report_fit
 
 HOSTILE = "<script>$x^$"
 

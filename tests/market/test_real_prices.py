@@ -6,7 +6,7 @@ import pytest
 from market.markets import guess, kinds, quiet_fit
 
 from hestonrv.errors import HestonError
-from hestonrv.market.comparisons import memory
+from hestonrv.market.checks.comparisons import memory
 
 SPY = "data/intraday/spy_5min_2018_2020_ibkr.csv.gz"
 OXFORD_MAN = "data/daily/oxfordman_spx_2000_2019_datefixed.csv"

@@ -6,7 +6,7 @@ import pytest
 from market.markets import Market, counted, guess, kinds, market, quiet_fit
 
 from hestonrv.errors import DataError
-from hestonrv.market.clock import zone_offsets
+from hestonrv.market.time.zones import zone_offsets
 from hestonrv.model import Heston
 
 NEW_YORK = "America/New_York"

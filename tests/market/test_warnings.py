@@ -6,7 +6,7 @@ from market.markets import MODEL, Market, kinds, market, quiet_fit
 
 from hestonrv.errors import HestonError
 from hestonrv.market import DominantWindowWarning, LagWarning, TooLittleDataError, fit
-from hestonrv.market.factors import fast_factor_score, slow_factor_score
+from hestonrv.market.checks.time_scales import fast_factor_score, slow_factor_score
 from hestonrv.model import Heston, Sampling
 from hestonrv.simulation import simulate_paths
 

@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from hestonrv.market.reading import ReadOptions, read_prices
+from hestonrv.reading import ReadOptions, read_prices
 
 
 @pytest.fixture
@@ -19,4 +19,4 @@ def read():
 @pytest.fixture
 def small_blocks(monkeypatch):
     """Make a file of a few hundred rows span many blocks, as a huge one does."""
-    monkeypatch.setattr("hestonrv.market.reading.text.BLOCK_BYTES", 2000)
+    monkeypatch.setattr("hestonrv.reading.text.BLOCK_BYTES", 2000)

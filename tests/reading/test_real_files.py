@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hestonrv.errors import DataError
-from hestonrv.market.reading import ReadOptions, read_prices
+from hestonrv.reading import ReadOptions, read_prices
 
 AMBIGUOUS = "dukascopy_ticks_bidask.csv"  # one day, 04.09.2023
 

@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from hestonrv.market.reading import ReadOptions, read_prices
+from hestonrv.reading import ReadOptions, read_prices
 
 EPOCH = datetime(1970, 1, 1)
 HEADERS = [  # date, time, open, high, low, close, volume; then the code page of the language

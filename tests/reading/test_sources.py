@@ -13,7 +13,7 @@ import pytest
 
 from hestonrv.cli.reading_options import reading_options
 from hestonrv.errors import DataError
-from hestonrv.market.reading import ReadOptions, limits, read_prices
+from hestonrv.reading import ReadOptions, limits, read_prices
 
 TIMES = np.datetime64("2021-03-11T00:00", "us") + np.arange(96) * np.timedelta64(1, "h")
 PRICES = 100 + np.arange(96) % 7 / 4

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hestonrv.errors import DataError
-from hestonrv.market.reading import read_prices
+from hestonrv.reading import read_prices
 
 TWO_DAYS = [datetime(2021, 3, day, 9, 30) + timedelta(minutes=15 * i) for day in (15, 16) for i in range(26)]
 

@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import ClassVar, NamedTuple, TypeAlias
 
+from hestonrv._validation import TIME_TOLERANCE
 from hestonrv.errors import HestonError
-from hestonrv.experiments.fields import Field
+from hestonrv.experiments.config.fields import Field
 from hestonrv.experiments.jobs import Job, Recipe, Records
 from hestonrv.experiments.rows import Row
-from hestonrv.model import TIME_TOLERANCE, Heston, Sampling
+from hestonrv.model import Heston, Sampling
 from hestonrv.simulation import SCHEMES, Case, make_scheme
 
 Samples: TypeAlias = Callable[[Job], Iterator[Records]]  # a job's stored chunks, in order

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hestonrv import theory
+from hestonrv._arrays import Floats
 from hestonrv.estimators import ESTIMATORS, Recorder, Request
-from hestonrv.experiments.fields import Field
+from hestonrv.experiments.config.fields import Field
 from hestonrv.experiments.jobs import Job, Recipe, Records, as_records
 from hestonrv.experiments.kinds.base import Experiment, Samples
 from hestonrv.experiments.rows import Row
 from hestonrv.experiments.slopes import slope_table
-from hestonrv.model import Floats, Heston, Sampling
+from hestonrv.model import Heston, Sampling
 from hestonrv.simulation import Case, Segment
 from hestonrv.simulation.tiles import tile
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hestonrv import theory
-from hestonrv.experiments.fields import Field
+from hestonrv.experiments.config.fields import Field
 from hestonrv.experiments.jobs import Job, Recipe, Records, as_records
 from hestonrv.experiments.kinds.base import Experiment, Samples
 from hestonrv.experiments.rows import Row

@@ -13,7 +13,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from hestonrv.experiments.fields import Field
+from hestonrv.experiments.config.fields import Field
 from hestonrv.experiments.jobs import Job
 from hestonrv.experiments.kinds.base import Cell, Experiment, Samples
 from hestonrv.experiments.kinds.snapshot import WholePath

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hestonrv.experiments.fields import Field
+from hestonrv._arrays import Floats
+from hestonrv.experiments.config.fields import Field
 from hestonrv.experiments.jobs import Job, Recipe, Records, as_records
 from hestonrv.experiments.kinds.base import Experiment, Samples
 from hestonrv.experiments.rows import Row
-from hestonrv.model import Floats, Sampling
+from hestonrv.model import Sampling
 from hestonrv.simulation import Segment
 
 MOST_POINTS = 100_000

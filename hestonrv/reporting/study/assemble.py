@@ -8,12 +8,12 @@ from typing import Any
 import yaml
 
 from hestonrv.experiments.claims.verdict import STANDARD_ERRORS
-from hestonrv.experiments.config import ConfigSource
+from hestonrv.experiments.config.loading import ConfigSource
+from hestonrv.experiments.execution.simulating import simulated
 from hestonrv.experiments.kinds import Experiment
+from hestonrv.experiments.results import Results, find_run, write_tables
 from hestonrv.experiments.rows import Row
-from hestonrv.experiments.runs import Results, find_run, write_tables
-from hestonrv.experiments.simulating import simulated
-from hestonrv.experiments.store import Store, open_store
+from hestonrv.experiments.storage.store import Store, open_store
 from hestonrv.reporting.page import Table, write_page
 from hestonrv.reporting.study import estimation, lq_error, snapshot
 from hestonrv.reporting.study.section import Section, long_table

@@ -11,8 +11,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from hestonrv._arrays import Floats
 from hestonrv.experiments.rows import Row
-from hestonrv.model import Floats
 from hestonrv.reporting.study.section import rule_as_tex
 from hestonrv.reporting.style import COLOURS, GREY, MARKERS, plain
 

@@ -5,9 +5,9 @@ import math
 from matplotlib.figure import Figure
 
 from hestonrv._files import csv_text
+from hestonrv.experiments.config.rules import in_ascii
 from hestonrv.experiments.kinds import LqError
 from hestonrv.experiments.rows import Row, distinct, grouped, where
-from hestonrv.experiments.rules import in_ascii
 from hestonrv.reporting.page import Table
 from hestonrv.reporting.study import loglog
 from hestonrv.reporting.study.section import Section, long_table, number, rule_as_tex, with_error

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from matplotlib.figure import Figure
 
+from hestonrv.experiments.config.rules import in_ascii
 from hestonrv.experiments.kinds import Experiment
 from hestonrv.experiments.rows import Row
-from hestonrv.experiments.rules import in_ascii
-from hestonrv.experiments.store import Store
+from hestonrv.experiments.storage.store import Store
 from hestonrv.reporting.page import Table
 from hestonrv.reporting.style import Plate, save_figure
 

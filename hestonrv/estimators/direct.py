@@ -1,8 +1,0 @@
-"""The paper's formulas on V itself: the benchmark that no market offers."""
-
-from hestonrv.estimators.paper import Paper
-
-
-class Direct(Paper):
-    name = "direct"
-    observes_v = True

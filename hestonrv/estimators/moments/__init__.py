@@ -1,0 +1,1 @@
+"""Estimators that invert the mean, the variance and one autocovariance."""

@@ -1,0 +1,1 @@
+"""Performing a study's tasks, on threads or on a cluster."""

@@ -1,0 +1,1 @@
+"""Y and returns in; the likelihood and the law of V out."""

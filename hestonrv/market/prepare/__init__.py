@@ -1,0 +1,1 @@
+"""From prices as read to the series that is fitted."""

@@ -1,0 +1,67 @@
+"""The series of realized variances that the estimators see, and its scaling to whole days.
+
+Sessions miss the night's variance. The scale c = sum(whole-day variance) / sum(session variance) puts it back
+(Hansen and Lunde, 2005). Multiplying Y by c multiplies theta by c and gamma by sqrt(c), and leaves kappa.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hestonrv._arrays import Floats
+
+
+@dataclass(frozen=True)
+class RealizedSeries:
+    """One value for each window of a regular grid in trading time, NaN where the window is missing.
+
+    `y` is the annualised variance that is fitted, `scale` times the variance within sessions. `returns` are
+    increments of R, None if there are no prices. `time` is each window's end on the market's clock, or its
+    last date for daily data. `eps` is a window's length in years. `J` is the number of returns in a full
+    window, and `effective_J` the number of equal ones that would measure V as precisely. `return_scale`
+    is the volatility of the returns over that of `y`: above 1 where they span nights that `y` leaves out.
+    """
+
+    time: NDArray[np.datetime64]
+    y: Floats
+    returns: Floats | None
+    eps: float
+    J: int | None
+    effective_J: float | None
+    days_per_year: float
+    scale: float
+    scale_se: float
+    session_variance: float | None
+    whole_day_variance: float | None
+    return_scale: float = 1.0
+
+    @property
+    def windows(self) -> int:
+        """The number of windows present."""
+        return int(np.count_nonzero(~np.isnan(self.y)))
+
+    @property
+    def days(self) -> float:
+        """The length of a window in trading days."""
+        return round(self.eps * self.days_per_year, 9)
+
+    @property
+    def years(self) -> float:
+        """The trading time that the windows present cover."""
+        return self.windows * self.eps
+
+
+def overnight_scale(whole: Floats, within: Floats) -> tuple[float, float]:
+    """c and its standard error, from each day's variances. Days are batched, as their errors may cluster."""
+    if len(within) < 4 or not within.any():
+        return 1.0, 0.0
+    scale = float(whole.sum() / within.sum())
+    errors = np.add.reduceat(whole - scale * within, np.arange(0, len(within), round(len(within) ** (1 / 3))))
+    return scale, math.sqrt(errors @ errors * len(errors) / (len(errors) - 1)) / float(within.sum())
+
+
+def increments_of_r(log_returns: Floats, y: Floats, eps: float) -> Floats:
+    """The log price is R less half the integral of V, which Y eps estimates; failing Y, its mean does."""
+    return log_returns + np.where(np.isnan(y), np.nanmean(y), y) * eps / 2

@@ -1,0 +1,124 @@
+"""From a ready daily series of realized variances or volatilities to Y."""
+
+import math
+
+import numpy as np
+
+from hestonrv._arrays import Floats, Ints, last_of_each
+from hestonrv._durations import DAY
+from hestonrv.errors import DataError
+from hestonrv.market.ledger import Ledger
+from hestonrv.market.options import Options
+from hestonrv.market.prepare.realized import RealizedSeries, increments_of_r, overnight_scale
+from hestonrv.market.prepare.ticks import Ticks, cleaned, day_numbers
+from hestonrv.market.prepare.windows import too_little
+from hestonrv.market.time.calendar import find_calendar
+from hestonrv.reading import PriceSeries
+
+# The factor that makes a value decimal, the power that makes it a variance, and whether it is annual.
+_UNITS = {
+    "variance": (1.0, 1, False),
+    "percent-squared": (1e-4, 1, False),
+    "volatility": (1.0, 2, False),
+    "percent": (0.01, 2, False),
+    "annual-variance": (1.0, 1, True),
+    "annual-volatility": (1.0, 2, True),
+    "annual-percent": (0.01, 2, True),
+}
+_PLAUSIBLE_VOLATILITY = (0.02, 2.0)  # a year
+_PLAUSIBLE_SHARE = (0.25, 2.0)  # of the variance of the close-to-close returns
+
+
+def ready_series(
+    series: PriceSeries, column: Floats, wall: Ints, options: Options, ledger: Ledger
+) -> RealizedSeries:
+    """Y from the column, one window a day. Prices beside it give rho, mu and the overnight scale."""
+    _check_options(options)
+    days = day_numbers(wall)
+    last = last_of_each(days)
+    if last.mean() < 0.6:
+        raise DataError(
+            "--realized takes one value a day, and most days here have several rows. Leave it out."
+        )
+    ledger.count("duplicate_stamps", np.sum(~last))
+    usable = last & (column > 0) & np.isfinite(column)
+    ledger.count("unusable_realized", np.sum(last & ~usable))
+    if usable.sum() < 2:
+        raise too_little(f"the --realized column has {usable.sum()} positive values")
+    calendar = find_calendar(days[usable], days, options, ledger)
+    values = calendar.spread(days[usable], column[usable])
+    ledger.count("missing_windows", np.isnan(values).sum())
+
+    priced = last & (series.price > 0) & np.isfinite(series.price)
+    closes = Ticks(days[priced] * DAY, np.log(series.price[priced]))
+    if options.clean:
+        closes = cleaned(closes, None, ledger)
+    returns = np.diff(calendar.spread(closes.time // DAY, closes.log_price), prepend=np.nan)
+    paired = ~np.isnan(returns + values)
+    has_prices = bool(paired.sum() > usable.sum() / 2)
+
+    per_year = calendar.per_year
+    units = options.units or _evident_units(values, returns if has_prices else None, per_year)
+    evidence = "the size of the returns" if has_prices else "its size"
+    ledger.guess(
+        "realized units", f"{units}, {'as given' if options.units else f'from {evidence}'}", "--units"
+    )
+    within = _annual_variance(values, units, per_year)
+    whole_day, se = (
+        overnight_scale(returns[paired] ** 2 * per_year, within[paired]) if has_prices else (1.0, 0.0)
+    )
+    scale, scale_se = (whole_day, se) if options.overnight == "scale" else (1.0, 0.0)
+    ledger.guess("overnight", _overnight_text(has_prices, options), "--overnight")
+
+    J = math.ceil(options.hours.length / options.step) if options.hours and options.step else None
+    return RealizedSeries(
+        time=calendar.days.astype("M8[D]"),
+        y=within * scale,
+        returns=increments_of_r(returns, within * whole_day, 1 / per_year) if has_prices else None,
+        eps=1 / per_year,
+        J=J,
+        effective_J=J,
+        days_per_year=per_year,
+        scale=scale,
+        scale_se=scale_se,
+        session_variance=float(np.nanmean(within)),
+        whole_day_variance=float(np.nanmean(within)) * whole_day if has_prices else None,
+        return_scale=math.sqrt(whole_day / scale),
+    )
+
+
+def _check_options(options: Options) -> None:
+    if options.measure != "rv" or (options.window_length or DAY) != DAY:
+        raise DataError(
+            "--measure and --window shape variances computed from prices. Leave them out with --realized."
+        )
+
+
+def _overnight_text(has_prices: bool, options: Options) -> str:
+    if not has_prices:
+        return "the series as given: there are no prices to scale it by"
+    if options.overnight == "drop":
+        return "the series as given"
+    return "the series scaled to the variance of the close-to-close returns"
+
+
+def _annual_variance(values: Floats, units: str, per_year: float) -> Floats:
+    factor, power, annual = _UNITS[units]
+    return (factor * values) ** power * (1 if annual else per_year)
+
+
+def _evident_units(values: Floats, returns: Floats | None, per_year: float) -> str:
+    """The one unit that makes the series plausible; anything less plain is the user's to state."""
+    levels = {units: float(np.nanmean(_annual_variance(values, units, per_year))) for units in _UNITS}
+    if returns is None:
+        low, high = (bound**2 for bound in _PLAUSIBLE_VOLATILITY)
+    else:
+        low, high = (bound * float(np.nanmean(returns**2)) * per_year for bound in _PLAUSIBLE_SHARE)
+    plausible = [units for units, level in levels.items() if low <= level <= high]
+    if len(plausible) == 1:
+        return plausible[0]
+    readings = ", ".join(f"{units} ({math.sqrt(levels[units]):.1%})" for units in plausible or _UNITS)
+    raise DataError(
+        "The units of the --realized column are not evident. State them with --units. "
+        f"Each implies this volatility a year: {readings}."
+    )

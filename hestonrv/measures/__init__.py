@@ -1,0 +1,1 @@
+"""Returns in, Y out, for simulated and real prices alike."""

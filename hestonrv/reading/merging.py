@@ -1,0 +1,117 @@
+"""Several files as one series. They may overlap or differ in layout, but must be of one instrument."""
+
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from hestonrv.errors import DataError
+from hestonrv.reading.names import words
+from hestonrv.reading.series import ROW_FIELDS, Guess, PriceSeries
+
+_SAME_PRICE = 0.002  # typical relative difference of two files at one time, above which they are two series
+_SAME_LEVEL = 0.25  # log jump from one file to the next, above which their names must agree
+_REMEDY = "Give the files of one series only, or choose them by name with --ticker."
+
+
+def merge(parts: list[tuple[str, PriceSeries]]) -> PriceSeries:
+    """The named parts as one series. The list is emptied, so that each column is held twice only briefly."""
+    if len(parts) == 1:
+        return parts.pop()[1]
+    parts.sort(key=lambda part: (part[1].time[0], -len(part[1].time)))
+    _check_alike(parts)
+    notes = [note for _, series in parts for note in series.notes]
+    keep = [_new_rows(parts[:i], *parts[i]) for i in range(len(parts))]
+    if repeated := sum(np.count_nonzero(~rows) for rows in keep):
+        notes.append(f"the files overlap: {repeated:,} rows at times that another file has were left out")
+    same: dict[str, Any] = {name: {getattr(s, name) for _, s in parts} for name in ("clock", "zone", "kind")}
+    result = replace(
+        parts[0][1],
+        clock=same["clock"].pop() if len(same["clock"]) == 1 else "utc",
+        zone=same["zone"].pop() if len(same["zone"]) == 1 else None,
+        kind=same["kind"].pop() if len(same["kind"]) == 1 else "prices",
+        guesses=_merged_guesses([guess for _, series in parts for guess in series.guesses]),
+        notes=tuple(notes),
+    )
+    pieces = {name: [getattr(series, name) for _, series in parts] for name in ROW_FIELDS}
+    parts.clear()
+    columns: dict[str, Any] = {name: _joined(pieces.pop(name), keep) for name in ROW_FIELDS}
+    if (columns["time"][1:] < columns["time"][:-1]).any():
+        rows = np.argsort(columns["time"], kind="stable")
+        for name, column in columns.items():
+            columns[name] = None if column is None else column[rows]
+    return replace(result, **columns)
+
+
+def _joined(pieces: list[Any], keep: list[np.ndarray]) -> np.ndarray | None:
+    if any(piece is None for piece in pieces):
+        return None
+    return np.concatenate([p if rows.all() else p[rows] for p, rows in zip(pieces, keep, strict=True)])
+
+
+def _merged_guesses(guesses: list[Guess]) -> tuple[Guess, ...]:
+    """One guess for each question. Of answers that differ only in their example, the first."""
+    answers: dict[tuple[str, str], dict[str, str]] = {}
+    for guess in guesses:
+        answer = "" if guess.flag == "--date-format" else guess.value.partition(" (")[0]
+        answers.setdefault((guess.what, guess.flag), {}).setdefault(answer, guess.value)
+    return tuple(Guess(what, " or ".join(values.values()), flag) for (what, flag), values in answers.items())
+
+
+def _values(series: PriceSeries) -> np.ndarray:
+    return series.price if series.realized is None else series.realized
+
+
+def _check_alike(parts: list[tuple[str, PriceSeries]]) -> None:
+    for (name, series), (next_name, following) in pairwise(parts):
+        both = f"{name} and {next_name}"
+        if (series.clock == "naive") != (following.clock == "naive"):
+            raise DataError(f"of {both}, only one says which zone its times are in. Fit them separately.")
+        if {_is_daily(series), _is_daily(following)} == {True, False}:
+            raise DataError(f"of {both}, one is daily and one intraday. {_REMEDY}")
+        before, after = series.price[-50:], following.price[:50]
+        before, after = before[before > 0][-3:], after[after > 0][:3]
+        if (
+            len(before)
+            and len(after)
+            and series.time[-1] < following.time[0]
+            and _stem(name) != _stem(next_name)
+        ):
+            last, first = np.median(before), np.median(after)
+            if abs(np.log(first / last)) > _SAME_LEVEL:
+                raise DataError(
+                    f"{both} look like two tickers: the price jumps from {last:g} to {first:g}. {_REMEDY}"
+                )
+
+
+def _is_daily(series: PriceSeries) -> bool | None:
+    steps = np.diff(series.time[:1000])
+    return bool(np.median(steps) >= np.timedelta64(23, "h")) if len(steps) > 2 else None
+
+
+def _stem(name: str) -> list[str]:
+    return [word for word in words(PurePath(name).name.partition(".")[0]) if not word.isdecimal()]
+
+
+def _new_rows(earlier: list[tuple[str, PriceSeries]], name: str, series: PriceSeries) -> np.ndarray:
+    """Which rows no earlier part has. Where parts overlap, their prices must agree."""
+    new = np.ones(len(series.time), bool)
+    for other_name, other in earlier:
+        if other.time[-1] < series.time[0]:
+            continue
+        overlap = int(np.searchsorted(series.time, other.time[-1], side="right"))
+        latest = np.searchsorted(other.time, series.time[:overlap], side="right") - 1
+        shared = other.time[latest] == series.time[:overlap]
+        ours, theirs = _values(series)[:overlap], _values(other)[latest]
+        compared = (shared if shared.any() else True) & (ours > 0) & (theirs > 0)
+        gap = np.median(np.abs(np.log(ours[compared] / theirs[compared]))) if compared.any() else 0
+        if gap > (_SAME_PRICE if shared.any() else _SAME_LEVEL / 5):
+            raise DataError(
+                f"{other_name} and {name} cover the same times with prices {np.expm1(gap):.1%} apart, "
+                f"so they are not one series. {_REMEDY}"
+            )
+        if series.kind == "bars" or series.time[0] < other.time[-1]:  # ticks may be cut within one stamp
+            new[:overlap] &= ~shared
+    return new

@@ -1,0 +1,214 @@
+"""Which columns hold the price: those the user names, else by their names, else by their values."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from hestonrv._arrays import Floats
+from hestonrv.errors import DataError
+from hestonrv.reading import behaviour
+from hestonrv.reading.numbers import decimal_mark, garbled, to_numbers
+from hestonrv.reading.options import ReadOptions
+from hestonrv.reading.table import Table
+
+_PRICE_ROLES = ("close", "adjusted", "last", "price", "mid", "bid", "settle", "ask")  # best first
+_BAR_ROLES = ("open", "high", "low")
+_UNSURE_ROLES = (None, "average", *_BAR_ROLES)  # of columns that are judged by their values
+
+
+@dataclass
+class PriceColumns:
+    """Columns by role: price, or bid and ask; open, high, low, volume; adjusted; realized."""
+
+    roles: dict[str, int] = field(default_factory=dict)
+    named: bool = True  # whether a name or the user vouches for the price
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class PriceFinder:
+    """The search among the `free` columns of a table, on `rows` of one ticker."""
+
+    table: Table
+    rows: pl.DataFrame
+    free: list[int]
+    descends: Callable[[], bool]
+    options: ReadOptions
+
+    def find(self) -> PriceColumns:
+        options, realized = self.options, {}
+        if options.realized is not None:
+            realized = {"realized": self.table.find(options.realized, "--realized")}
+            self.free = [column for column in self.free if column != realized["realized"]]
+        if options.price_column is not None:
+            found = self._as_given(self.table.find_several(options.price_column, "--price-column"))
+        else:
+            found = self._by_name() or (PriceColumns() if realized else self._by_value())
+        if not realized and (ready := self._with_role("variance")):
+            found.notes.append(f"--realized can fit a ready column instead: {self.table.listed(ready)}")
+        found.roles |= realized
+        return found
+
+    @cached_property
+    def _values(self) -> dict[int, Floats]:
+        """The sample of each column that holds numbers."""
+        found, decimal = {}, self.options.decimal or decimal_mark(self.table, self.free) or "."
+        for column in self.free:
+            cells, multiples = self.rows.to_series(column), self.table.meanings[column].role == "volume"
+            numbers = to_numbers(cells, decimal, multiples)
+            if numbers.has_nulls() and not self.options.decimal:
+                other = to_numbers(cells, "," if decimal == "." else ".", multiples)
+                numbers = other if other.count() > numbers.count() else numbers
+            if numbers.count() > garbled(cells, numbers).sum():
+                found[column] = numbers.to_numpy()
+        return found
+
+    def _with_role(self, *roles: str | None) -> list[int]:
+        return [column for column in self._values if self.table.meanings[column].role in roles]
+
+    def _as_given(self, columns: tuple[int, ...]) -> PriceColumns:
+        if len(columns) > 2:
+            raise self.table.error("--price-column takes one column, or BID,ASK for the mid of two")
+        if len(columns) == 2:
+            return PriceColumns({"bid": columns[0], "ask": columns[1]})
+        if self.table.meanings[columns[0]].role in _PRICE_ROLES:
+            return PriceColumns(self._with_companions(columns[0]))
+        bars = self._bars(self._price_like(*_UNSURE_ROLES))
+        return PriceColumns(bars if bars.get("price") == columns[0] else {"price": columns[0]})
+
+    def _by_name(self) -> PriceColumns | None:
+        named = self._with_role(*_PRICE_ROLES)
+        # Snapshots carry a "close" that is yesterday's, and quote files a "last" that is mostly empty.
+        variety = {column: len(np.unique(self._values[column])) for column in named}
+        for role in _PRICE_ROLES:
+            columns = self._with_role(role)
+            if not any(variety[column] >= 0.1 * max(variety.values()) for column in columns):
+                continue
+            if role in ("last", "price") and self._quotes_are_better(columns[0]):
+                continue
+            price = self._only(columns)
+            if role == "price" and self.table.meanings[price].rest and (rivals := self._price_like(None)):
+                raise self._several([*rivals, price])  # SP500 beside "Consumer Price Index"
+            if role == "bid" and (asks := self._with_role("ask")):
+                return PriceColumns({"bid": price, "ask": self._only(asks)})
+            roles = self._with_companions(price)
+            if role == "close" and (adjusted := self._beside(price, "adjusted")) is not None:
+                roles["adjusted"] = adjusted
+            return PriceColumns(roles)
+        return None
+
+    def _quotes_are_better(self, price: int) -> bool:
+        """Beside bid and ask, a price may be rare, or be that of an order in a file of book events."""
+        of_orders = "action" in map(str.casefold, self.table.header or ())
+        rare = np.mean(self._values[price] > 0) < 0.5
+        return bool(self._with_role("bid") and self._with_role("ask") and (of_orders or rare))
+
+    def _only(self, columns: list[int]) -> int:
+        """The one column meant, among several of one role: the plainest name, or the top of the book."""
+        names = self.table.header or []
+        plain = [column for column in columns if not self.table.meanings[column].rest]
+        meanings = {self.table.meanings[column] for column in columns}
+        levels = len(meanings) == 1 and len({names[column] for column in columns}) == len(columns)
+        if levels and meanings.pop().role in ("bid", "ask"):
+            return columns[0]
+        columns = plain if len(plain) == 1 else columns
+        first_values = self._values[columns[0]]
+        if all(np.array_equal(self._values[column], first_values, equal_nan=True) for column in columns):
+            return columns[0]
+        raise self._several(columns)
+
+    def _beside(self, price: int, role: str) -> int | None:
+        """The column of this role that belongs to the same ticker as the price."""
+        columns, meanings = self._with_role(role), self.table.meanings
+        own = [column for column in columns if meanings[column].rest == meanings[price].rest]
+        if not own and len(columns) == 1 and not meanings[price].rest:
+            own = columns
+        rivals = [column for column in self.free if meanings[column] == meanings[price]]
+        return own[0] if own and len(rivals) == 1 else None
+
+    def _with_companions(self, price: int) -> dict[str, int]:
+        roles = {"price": price}
+        if price not in self._values:
+            return roles
+        if self.table.meanings[price].role in ("close", "last", "price"):
+            for role in _BAR_ROLES:
+                column = self._beside(price, role)
+                if column is not None and self._moves_with(column, price):
+                    roles[role] = column
+        if (volume := self._beside(price, "volume")) is not None:
+            roles["volume"] = volume
+        return roles
+
+    def _moves_with(self, column: int, price: int) -> bool:
+        """False for the day's open, high or low repeated on every tick."""
+        a, b = self._values[column], self._values[price]
+        return behaviour.same_level(a, b) and len(np.unique(a)) >= 0.1 * len(np.unique(b))
+
+    def _price_like(self, *roles: str | None) -> list[int]:
+        unknown = self._with_role(*roles)
+        columns = [column for column in unknown if behaviour.moves_like_a_price(self._values[column])]
+        moving = [column for column in columns if behaviour.log_steps(self._values[column]).any()]
+        if not moving:
+            return columns
+        # A short sample may hold a high that never moves.
+        return [
+            c
+            for c in columns
+            if c in moving or behaviour.same_level(self._values[c], self._values[moving[0]], 0.02)
+        ]
+
+    def _bars(self, columns: list[int]) -> dict[str, int]:
+        """The roles of the first four columns, if they are bars; a volume often follows them."""
+        four = {column: self._values[column] for column in columns[:4]}
+        if len(four) < 4 or not all(behaviour.same_level(four[columns[0]], other) for other in four.values()):
+            return {}
+        if not (bar := behaviour.as_bars(four, self.descends())):
+            return {}
+        return dict(zip((*_BAR_ROLES, "price"), bar, strict=True)) | self._volume_after(max(bar), columns)
+
+    def _volume_after(self, column: int, prices: list[int]) -> dict[str, int]:
+        if named := self._with_role("volume"):
+            return {"volume": named[0]}
+        following = next((other for other in self._values if other > column and other not in prices), None)
+        return {} if following is None or self.table.header else {"volume": following}
+
+    def _by_value(self) -> PriceColumns:
+        columns = self._price_like(*_UNSURE_ROLES)
+        if bars := self._bars(columns):
+            return PriceColumns(bars)
+        values = {column: self._values[column] for column in columns}
+        if len(columns) == 2 and not self.table.header and (quotes := behaviour.as_quotes(values)):
+            return PriceColumns({"bid": quotes[0], "ask": quotes[1]})
+        if len(columns) > 1:
+            raise self._several(columns)
+        if not columns and len(unknown := self._with_role(None)) == len(self._values) == 1:
+            columns = unknown  # judged on all its rows later, which gives the better message
+        if not columns:
+            raise self._no_prices()
+        return PriceColumns({"price": columns[0], **self._volume_after(columns[0], columns)}, named=False)
+
+    def _several(self, columns: list[int]) -> DataError:
+        return self.table.error(
+            f"columns {self.table.listed(columns)} could each be the price. "
+            "Choose one with --price-column, or with --ticker if the names hold tickers."
+        )
+
+    def _no_prices(self) -> DataError:
+        table = self.table
+        if ready := self._with_role("variance"):
+            return table.error(
+                f"there is no column of prices. To fit a ready series of variances ({table.listed(ready)}), "
+                "give --realized COLUMN; if a column does hold prices, name it with --price-column."
+            )
+        if returns := self._with_role("return"):
+            return table.error(
+                f"there are returns ({table.listed(returns)}) but no prices. Cumulate them into prices, "
+                "or name a column of prices with --price-column, or of realized variances with --realized."
+            )
+        return table.error(
+            f"none of the columns {table.listed(table.columns)} looks like prices. Name it with "
+            "--price-column (and check --decimal), or a column of realized variances with --realized."
+        )
