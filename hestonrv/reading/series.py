@@ -13,7 +13,10 @@ Clock: TypeAlias = Literal["naive", "utc", "offset"]
 Kind: TypeAlias = Literal["bars", "trades", "quotes", "prices"]
 
 # The fields of PriceSeries that hold one value a row.
-ROW_FIELDS = ("time", "utc_offset", "price", "open", "high", "low", "volume", "realized")
+ROW_FIELDS = (
+    *("time", "utc_offset", "price", "open", "high", "low", "volume", "realized"),
+    *("adjusted", "unadjusted", "spread", "symbol", "venue"),
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,23 @@ class PriceSeries:
     `time` ascends; rows of one time stay in the order in which they happened. With `clock` "naive" it is the
     wall clock as written. With "utc" or "offset" it is UTC, and for "offset" `utc_offset` holds the seconds
     by which each row's own clock was ahead of UTC.
+
+    Attributes
+    ----------
+    name
+        The ticker, or else the name of the file.
+    realized_column
+        What the header calls the `realized` values.
+    adjusted, unadjusted
+        Both closes, where the file has both or has returns beside its prices. `price` is one of them.
+    spread
+        Ask less bid, where `price` is their mid.
+    symbol, symbols
+        Each row's index into the names of the contracts, where several were read as one series.
+    venue, venues
+        Each row's index into the names of the exchanges, where the rows come from several.
+    from_returns
+        Whether `price` is an index compounded from returns, so that its level and its digits mean nothing.
     """
 
     time: NDArray[np.datetime64]
@@ -48,6 +68,16 @@ class PriceSeries:
     price_column: str | int | None = None
     guesses: tuple[Guess, ...] = ()
     notes: tuple[str, ...] = ()
+    name: str = ""
+    realized_column: str | None = None
+    adjusted: Floats | None = None
+    unadjusted: Floats | None = None
+    spread: Floats | None = None
+    symbol: NDArray[np.int32] | None = None
+    symbols: tuple[str, ...] = ()
+    venue: NDArray[np.int32] | None = None
+    venues: tuple[str, ...] = ()
+    from_returns: bool = False
 
     def describe(self) -> dict[str, Any]:
         """What was read, ready for JSON. The first and last price are the first and last that exist."""
