@@ -3,12 +3,9 @@
 import math
 import textwrap
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
+from hestonrv.market.fitted import Fitted, Reading
 from hestonrv.market.ledger import COUNT_LABELS
-
-if TYPE_CHECKING:
-    from hestonrv.market.result import FitResult, Reading
 
 WIDTH = 92
 TITLE = "Heston model fitted to realized variance"
@@ -29,7 +26,7 @@ _MEANINGS = {
 Rows = list[tuple[str, str]]
 
 
-def design_rows(result: "FitResult") -> Rows:
+def design_rows(result: Fitted) -> Rows:
     """What was fitted, and how."""
     series = result.realized
     lag = f", lag {result.lag / series.eps:.0f}" if result.lag else ""
@@ -46,7 +43,7 @@ def design_rows(result: "FitResult") -> Rows:
     ]
 
 
-def parameter_rows(result: "FitResult") -> list[tuple[str, str, str, str, str]]:
+def parameter_rows(result: Fitted) -> list[tuple[str, str, str, str, str]]:
     """Name, estimate, standard error, interval and meaning, with the digits that the error warrants."""
     rows = []
     for name, value in result.parameters.items():
@@ -59,7 +56,7 @@ def parameter_rows(result: "FitResult") -> list[tuple[str, str, str, str, str]]:
     return rows
 
 
-def derived_rows(result: "FitResult") -> Rows:
+def derived_rows(result: Fitted) -> Rows:
     """What follows from the parameters, and the level of variance with and without the nights."""
     series, feller = result.realized, result.feller_ratio
     rows = [
@@ -77,13 +74,13 @@ def derived_rows(result: "FitResult") -> Rows:
     return rows
 
 
-def quantlib_line(result: "FitResult") -> str:
+def quantlib_line(result: Fitted) -> str:
     """The parameters under QuantLib's names."""
     values = ", ".join(f"{name}={value:.4g}" for name, value in result.quantlib.items() if value is not None)
     return f"In QuantLib's HestonProcess gamma is sigma and the current variance is v0: {values}."
 
 
-def data_rows(reading: "Reading") -> Rows:
+def data_rows(reading: Reading) -> Rows:
     """The source as read, before cleaning."""
     data = reading.data
     rows = [("rows", f"{data['rows']:,}")]
@@ -93,13 +90,13 @@ def data_rows(reading: "Reading") -> Rows:
     return [*rows, ("windows", f"{data['windows']:,}")]
 
 
-def count_lines(reading: "Reading") -> list[str]:
+def count_lines(reading: Reading) -> list[str]:
     """What was set aside or repaired."""
     counted = [f"{COUNT_LABELS[key]}: {number:,}" for key, number in reading.counts.items() if number]
     return [*reading.notes, *counted] or ["nothing needed cleaning"]
 
 
-def reading_text(reading: "Reading") -> str:
+def reading_text(reading: Reading) -> str:
     """The data, the guesses with their flags, and the counts."""
     lines = ["Data", *(f"  {name:<16} {value}" for name, value in data_rows(reading))]
     lines += ["", "Guesses, and the flags that override them"]
@@ -113,7 +110,7 @@ def reading_text(reading: "Reading") -> str:
     return _joined(lines)
 
 
-def fit_text(result: "FitResult") -> str:
+def fit_text(result: Fitted) -> str:
     """The whole summary."""
     design, half = design_rows(result), WIDTH // 2 - 2
     pairs = [f"{name + ':'} {value:>{half - len(name) - 2}}" for name, value in design]

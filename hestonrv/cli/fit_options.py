@@ -1,0 +1,85 @@
+"""The arguments of every command that takes price files, and how such a command prints JSON."""
+
+import json
+from typing import Any
+
+import click
+
+from hestonrv.cli.reading_options import Command, reading_options
+
+# Repeated from the library, which --help must not import. A test keeps the two alike.
+_UNITS = (
+    "variance",
+    "percent-squared",
+    "volatility",
+    "percent",
+    "annual-variance",
+    "annual-volatility",
+    "annual-percent",
+)
+
+
+_PREPARING = (
+    click.option(
+        "--session", metavar="HOURS", help="09:30-16:00, 18:00-17:00, 24/5 or 24/7. [default: detected]"
+    ),
+    click.option(
+        "--timezone",
+        metavar="ZONE",
+        help="The session's clock, such as America/New_York. Stamps with a zone are converted to it; "
+        "those without are taken to be in it.",
+    ),
+    click.option(
+        "--stamped-in", metavar="ZONE", help="The clock of stamps without a zone, if not the session's."
+    ),
+    click.option("--stamps", type=click.Choice(["start", "end"]), help="Which end of a bar its stamp marks."),
+    click.option(
+        "--days-per-year", type=float, metavar="N", help="[default: 252 for weekdays, 365 for 24/7]"
+    ),
+    click.option(
+        "--sampling",
+        metavar="STEP",
+        help="Time between prices, such as 1min. [default: 5min, or the file's if coarser]",
+    ),
+    click.option(
+        "--window", metavar="LENGTH", help="Such as 1h or 5d. [default: a session, or 5 daily returns]"
+    ),
+    click.option(
+        "--overnight",
+        type=click.Choice(["scale", "drop"]),
+        help="Bring the variance to whole days, or leave it within sessions. "
+        "[default: scale; drop with --realized]",
+    ),
+    click.option(
+        "--measure",
+        type=click.Choice(["rv", "bipower", "kernel"]),
+        default="rv",
+        show_default=True,
+        help="Plain, jump-robust or noise-robust realized variance.",
+    ),
+    click.option("--clean/--no-clean", default=True, help="Remove bad prints and splits. [default: clean]"),
+    click.option(
+        "--units",
+        type=click.Choice(_UNITS),
+        metavar="UNITS",
+        help=f"Of the --realized column, daily unless annual: {', '.join(_UNITS)}.",
+    ),
+)
+
+
+def price_options(command: Command) -> Command:
+    """Add FILE... as `source`, and the flags that say how to read and prepare it, as keywords of `fit`."""
+    files = click.argument("source", metavar="FILE...", nargs=-1, required=True, callback=_one_or_many)
+    command = reading_options(command)
+    for option in reversed((files, *_PREPARING)):
+        command = option(command)
+    return command
+
+
+def json_text(content: Any) -> str:
+    """Strict JSON: a NaN is a fault, not a value."""
+    return json.dumps(content, indent=2, allow_nan=False)
+
+
+def _one_or_many(_: click.Context, __: click.Parameter, files: tuple[str, ...]) -> str | list[str]:
+    return files[0] if len(files) == 1 else list(files)
