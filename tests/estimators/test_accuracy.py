@@ -15,9 +15,10 @@ def bias_in_standard_errors(estimates, truth):
     return abs(np.mean(estimates) - truth) / (np.std(estimates, ddof=1) / np.sqrt(len(estimates)))
 
 
-def covers(low, high, truth):
-    """Whether 95% of the intervals hold the truth, give or take a point and the sampling error."""
-    return abs(np.mean((low <= truth) & (truth <= high)) - 0.95) < 0.01 + 3 * np.sqrt(0.95 * 0.05 / len(low))
+def covers(low, high, truth, share=0.95):
+    """Whether this share of the intervals hold the truth, give or take a point and the sampling error."""
+    se = np.sqrt(share * (1 - share) / len(low))
+    return abs(np.mean((low <= truth) & (truth <= high)) - share) < 0.01 + 3 * se
 
 
 @pytest.mark.parametrize("delta", [0.05, 0.2], ids=["adjacent", "apart"])
@@ -73,8 +74,9 @@ def test_intervals_lean_where_a_short_sample_misleads(simulated):
     result = simulated(model, Sampling(DAY, 78, 756, DAY), paths=600, seed=9).record(Request("qmle"))[
         Request("qmle")
     ]
-    for name in ("kappa", "theta"):
-        assert covers(*result[name][:, 2:].T, getattr(model, name)), name
+    # gamma and rho fall short here, by as much as docs/coverage.md admits and no more.
+    for name, share in {"kappa": 0.95, "theta": 0.95, "mu": 0.95, "gamma": 0.9, "rho": 0.91}.items():
+        assert covers(*result[name][:, 2:].T, getattr(model, name), share), name
     theta, se = result["theta"][:, :2].T
     assert not covers(theta - 1.96 * se, theta + 1.96 * se, model.theta)
 

@@ -1,11 +1,11 @@
 """`estimate_parameters` on awkward, bad and real input."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pytest import approx
 
 from hestonrv.errors import EstimationError, HestonError
@@ -92,26 +92,27 @@ def test_a_direct_observation_needs_no_filter(daily):
     assert fitted_autocorrelation(found, 2, **daily.design) == approx(expected)
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
-@given(
-    seed=st.integers(0, 10**6),
-    windows=st.integers(20, 400),
-    memory=st.integers(1, 200),
-    tails=st.floats(0.01, 4),
-    missing=st.floats(0, 0.6),
-    name=st.sampled_from(list(ESTIMATORS)),
-)
-def test_a_wild_series_gets_sensible_intervals_or_a_reason(seed, windows, memory, tails, missing, name):
-    rng = np.random.default_rng(seed)
+def wild_series(rng):
+    """Realized variances and returns of a log-normal V, of any length, memory, tails and gaps."""
+    windows, memory = rng.integers(20, 400), rng.integers(1, 200)
     log_v = np.convolve(rng.normal(size=windows + memory - 1), np.ones(memory) / memory**0.5, "valid")
-    y = np.exp(tails * log_v) * rng.chisquare(20, windows)
+    y = np.exp(rng.uniform(0.01, 4) * log_v) * rng.chisquare(20, windows)
     returns = np.sqrt(y / 252) * rng.normal(size=windows)
-    y[rng.random(windows) < missing] = np.nan
-    try:
-        found = estimate_parameters(y, eps=1 / 252, J=20, returns=returns, estimator=name)
-    except EstimationError:
-        return
-    assert_sensible(found)
+    y[rng.random(windows) < rng.uniform(0, 0.6)] = np.nan
+    return y, returns
+
+
+@pytest.mark.parametrize("name", ESTIMATORS)
+def test_most_wild_series_get_sensible_intervals_and_the_rest_a_reason(name):
+    rng, trials, reasons = np.random.default_rng(2), 30, []
+    for _ in range(trials):
+        y, returns = wild_series(rng)
+        try:
+            assert_sensible(estimate_parameters(y, eps=1 / 252, J=20, returns=returns, estimator=name))
+        except EstimationError as error:
+            reasons.append(str(error))
+    assert all(re.search("Use a|Choose a|are needed", reason) for reason in reasons)
+    assert len(reasons) < trials / 2
 
 
 @pytest.fixture(scope="module")

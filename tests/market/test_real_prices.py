@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from market.markets import guess, kinds, quiet_fit
 
-from hestonrv.errors import HestonError
+from hestonrv.errors import DataError, EstimationError
+from hestonrv.market import TooLittleDataError
 from hestonrv.market.checks.comparisons import memory
 
 SPY = "data/intraday/spy_5min_2018_2020_ibkr.csv.gz"
@@ -63,15 +64,31 @@ def test_daily_closes(shared):
     assert quiet_fit(path).theta.estimate == pytest.approx(variance, rel=0.01)
 
 
-def test_each_vendor_export_fits_sensibly_or_is_refused_with_a_remedy(shared):
-    fitted = {}
-    for path in sorted((shared / "data/layouts").glob("*.csv")):
-        try:
-            fitted[path.stem] = quiet_fit(path).long_run_volatility
-        except HestonError as error:
-            assert "needs" in str(error) or "--" in str(error), path.name
-    assert len(fitted) >= 6
-    assert all(0.04 < volatility < 0.6 for volatility in fitted.values())
+def test_each_vendor_export_fits_sensibly_or_is_refused_for_its_own_reason(shared):
+    """Most exports are a few days of bars. Each of the others is named, with what must come of it."""
+    long_enough = {
+        "dukascopy_bars_gmt",
+        "investing_com_daily",
+        "investing_com_russian",
+        "mt4_history_h1",
+        "nasdaq_com_daily",
+        "nse_india_index_daily",
+        "yahoo_download_daily",
+    }
+    refusals = {
+        "bitcoincharts_trades": (EstimationError, "cannot be told from noise"),
+        "mt5_export_tabs_h1": (EstimationError, "cannot be told from noise"),
+        "dukascopy_ticks_bidask": (DataError, "--date-order dmy"),
+    }
+    exports = {path.stem: path for path in (shared / "data/layouts").glob("*.csv")}
+    assert long_enough | refusals.keys() < exports.keys()
+    for name, path in exports.items():
+        if name in long_enough:
+            assert 0.04 < quiet_fit(path).long_run_volatility < 0.6, name
+        else:
+            kind, reason = refusals.get(name, (TooLittleDataError, "needs at least 50 windows"))
+            with pytest.raises(kind, match=reason):
+                quiet_fit(path)
 
 
 def test_the_pinned_likelihood_is_disowned_on_real_data(shared):
