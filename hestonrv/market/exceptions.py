@@ -33,3 +33,31 @@ class MissingDataWarning(HestonWarning):
 
 class SplitWarning(HestonWarning):
     """A jump was taken for a stock split and removed."""
+
+
+class CleaningWarning(HestonWarning):
+    """A step of cleaning dropped much of the data, or moved theta. The message has the figures."""
+
+
+class MismatchWarning(HestonWarning):
+    """The variance that was measured disagrees with that of the file's own closes."""
+
+
+class LeapWarning(HestonWarning):
+    """Lone falls that may be bonus issues, spin-offs or dividends hold much of the variance."""
+
+
+class StalePriceWarning(HestonWarning):
+    """Many returns are zero: prices are stale, or coarsely rounded."""
+
+
+class SeriesKindWarning(HestonWarning):
+    """The column seems not to be what it was taken for."""
+
+
+class MisfitWarning(HestonWarning):
+    """The model cannot explain some windows, or is not warranted."""
+
+
+class ShiftedDateWarning(HestonWarning):
+    """Some dates were written a day early."""

@@ -21,6 +21,7 @@ COUNT_LABELS = {
     "holes": "holes within a session, each spanned by one return",
     "unusable_realized": "missing or non-positive realized values",
     "missing_windows": "missing windows (they keep their place in time)",
+    "shifted_dates": "dates written a day early, moved forward",
 }
 
 

@@ -1,15 +1,15 @@
 """The choices that turn prices into realized variances, checked before any file is read."""
 
-import re
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
-from zoneinfo import ZoneInfo
 
-from hestonrv._durations import DAY, HOUR, MINUTE, parse_duration
+from hestonrv._durations import DAY, parse_duration
+from hestonrv._hours import Hours, parse_hours, parse_zone
 from hestonrv._validation import check_choice, positive
 from hestonrv.errors import HestonError
+from hestonrv.measures.windowed import MEASURES
 
-Measure: TypeAlias = Literal["rv", "bipower", "kernel"]
+Measure: TypeAlias = str  # a name in MEASURES
 Overnight: TypeAlias = Literal["scale", "drop"]
 Stamps: TypeAlias = Literal["start", "end"]
 Units: TypeAlias = Literal[
@@ -26,25 +26,11 @@ TRADING_WEEKS = {"24/5": 5, "24/7": 7}
 
 
 @dataclass(frozen=True)
-class Hours:
-    """A daily session: when it opens, from midnight, and how long it lasts."""
-
-    open: int
-    length: int
-
-    def __str__(self) -> str:
-        close = (self.open + self.length - 1) % DAY + 1
-        return "-".join(f"{time // HOUR:02}:{time % HOUR // MINUTE:02}" for time in (self.open, close))
-
-    @property
-    def date_shift(self) -> int:
-        """1 if the session is named after the day that follows its open, as one from 18:00 to 17:00 is."""
-        return (self.open + self.length // 2) // DAY
-
-
-@dataclass(frozen=True)
 class Options:
-    """The keywords of `fit` that shape Y, which documents them. None means "work it out"."""
+    """The keywords of `fit` that shape Y, which documents them. None means "work it out".
+
+    `single_returns` is set for an estimator that needs no Y: daily closes then come one return a window.
+    """
 
     session: str | None = None
     timezone: str | None = None
@@ -57,10 +43,11 @@ class Options:
     measure: Measure = "rv"
     clean: bool = True
     units: Units | None = None
+    single_returns: bool = False
 
     def __post_init__(self) -> None:
         check_choice("--overnight", self.overnight, get_args(Overnight))
-        check_choice("--measure", self.measure, get_args(Measure))
+        check_choice("--measure", self.measure, tuple(MEASURES))
         if self.stamps is not None:
             check_choice("--stamps", self.stamps, get_args(Stamps))
         if self.units is not None:
@@ -97,22 +84,13 @@ class Options:
         """The session, if given as two times of day."""
         if self.session is None or self.days_a_week:
             return None
-        time = r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)"
-        match = re.fullmatch(rf"\s*{time}\s*-\s*{time}\s*", str(self.session))
-        if not match:
-            raise HestonError(
-                f"--session takes hours such as 09:30-16:00, or 24/5 or 24/7, not {self.session!r}"
-            )
-        start, end = (int(match[i]) * HOUR + int(match[i + 1]) * MINUTE for i in (1, 3))
-        return Hours(start % DAY, (end - start) % DAY or DAY)
+        if hours := parse_hours(self.session):
+            return hours
+        raise HestonError(f"--session takes hours such as 09:30-16:00, or 24/5 or 24/7, not {self.session!r}")
 
 
 def _check_zone(flag: str, name: str | None) -> None:
-    if name is None:
-        return
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError, TypeError):
+    if name is not None and not parse_zone(name):
         raise HestonError(
             f"{flag} takes an IANA name such as America/New_York, Europe/London or UTC, not {name!r}"
-        ) from None
+        )

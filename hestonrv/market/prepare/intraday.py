@@ -6,10 +6,11 @@ import numpy as np
 
 from hestonrv._arrays import Floats, Ints, Mask
 from hestonrv._durations import DAY, MINUTE, duration_text
+from hestonrv._hours import Hours
 from hestonrv.errors import DataError
 from hestonrv.market.checks.estimates import dominant_night
 from hestonrv.market.ledger import Ledger
-from hestonrv.market.options import Hours, Options
+from hestonrv.market.options import Options
 from hestonrv.market.prepare.realized import RealizedSeries, increments_of_r, overnight_scale
 from hestonrv.market.prepare.sampling import Grid, sample, session_opens
 from hestonrv.market.prepare.signature import Signature, intraday_signature

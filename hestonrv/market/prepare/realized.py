@@ -22,6 +22,8 @@ class RealizedSeries:
     last date for daily data. `eps` is a window's length in years. `J` is the number of returns in a full
     window, and `effective_J` the number of equal ones that would measure V as precisely. `return_scale`
     is the volatility of the returns over that of `y`: above 1 where they span nights that `y` leaves out.
+    `log_returns` are the windows' log returns, and `own_returns` the part of them that `y` was measured on,
+    on the scale of `y`: without the night, and enlarged as `y` is. With J = 1, `y` is a squared return.
     """
 
     time: NDArray[np.datetime64]
@@ -36,6 +38,8 @@ class RealizedSeries:
     session_variance: float | None
     whole_day_variance: float | None
     return_scale: float = 1.0
+    log_returns: Floats | None = None
+    own_returns: Floats | None = None
 
     @property
     def windows(self) -> int:

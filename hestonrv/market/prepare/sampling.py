@@ -13,8 +13,8 @@ import numpy as np
 
 from hestonrv._arrays import Floats, Ints, distinct
 from hestonrv._durations import DAY, HOUR, MINUTE, duration_text
+from hestonrv._hours import Hours
 from hestonrv.errors import DataError
-from hestonrv.market.options import Hours
 from hestonrv.market.prepare.ticks import Ticks
 
 MOST_GRID_POINTS = 12_000_000

@@ -10,7 +10,7 @@ import numpy as np
 
 from hestonrv._arrays import Floats, Ints
 from hestonrv._durations import DAY, HOUR, ROUND_STEPS
-from hestonrv.market.options import Hours
+from hestonrv._hours import Hours
 from hestonrv.market.prepare.sampling import sample
 from hestonrv.market.prepare.ticks import Ticks
 from hestonrv.market.time.sessions import Spacing

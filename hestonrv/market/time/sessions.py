@@ -6,8 +6,9 @@ import numpy as np
 
 from hestonrv._arrays import Ints, commonest, distinct
 from hestonrv._durations import DAY, HOUR, MINUTE, ROUND_STEPS, SECOND, duration_text
+from hestonrv._hours import Hours
 from hestonrv.market.ledger import Ledger
-from hestonrv.market.options import Hours, Options
+from hestonrv.market.options import Options
 
 # A time of day is in the session if it has prices on this share of the days that the busy times have.
 _ACTIVE_SHARE = 1 / 3
