@@ -12,24 +12,30 @@ from hestonrv._arrays import Floats
 from hestonrv._validation import TIME_TOLERANCE, count, moderate
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Sampling:
     """N windows of length `eps`, each of `J` returns, whose ends are `delta` apart.
 
     Window k ends at k * delta. Where windows overlap (delta < eps) the first ends at eps, so that none
-    starts before time 0.
+    starts before time 0. `measure` names the one of `hestonrv.measures.MEASURES` that makes Y of a window's
+    returns.
     """
 
     eps: float
     J: int
     N: int
     delta: float
+    measure: str = "rv"
 
     def __post_init__(self) -> None:
         for name, check in (("eps", moderate), ("J", count), ("N", count), ("delta", moderate)):
             object.__setattr__(self, name, check(name, getattr(self, name)))
         if math.isclose(self.delta, self.eps, rel_tol=TIME_TOLERANCE):
             object.__setattr__(self, "delta", self.eps)
+
+    def __repr__(self) -> str:
+        measure = f", measure={self.measure!r}" if self.measure != Sampling.measure else ""
+        return f"Sampling(eps={self.eps!r}, J={self.J}, N={self.N}, delta={self.delta!r}{measure})"
 
     @property
     def overlaps(self) -> bool:

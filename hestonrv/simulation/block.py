@@ -18,7 +18,15 @@ from hestonrv._arrays import Floats
 from hestonrv.errors import HestonError
 from hestonrv.simulation.block_draws import JUMP, draw_returns, draw_variance, longest_block
 from hestonrv.simulation.grid import stream_on_grid
-from hestonrv.simulation.scheme import SEGMENT_SIZE, Case, Increments, Segment, generator, initial_variance
+from hestonrv.simulation.scheme import (
+    SEGMENT_SIZE,
+    Case,
+    Increments,
+    Segment,
+    initial_variance,
+    refuse_unsupported,
+)
+from hestonrv.simulation.streams import generator, keyed_as
 from hestonrv.simulation.tiles import Tiling, join_tiles, tile
 
 _MOST_BLOCKS_A_WINDOW = 1_000_000
@@ -31,6 +39,9 @@ class _Stage(NamedTuple):
     windows: int
     intervals: int  # in a window; each holds m = J / intervals returns
     blocks: int  # in an interval; above 1 only if m = 1
+
+
+keyed_as(_Stage, "_Stage", "windows", "intervals", "blocks")
 
 
 @dataclass(frozen=True)
@@ -61,6 +72,8 @@ class Block:
     def stream(
         self, cases: Sequence[Case], paths: int, seed: Hashable, priced: bool = False
     ) -> Iterator[list[Segment]]:
+        for case in cases:
+            refuse_unsupported(case)
         seed = seed, self.path_key(cases[0])
         tilings: list[Tiling] = [tiling for case in cases if (tiling := tile(case))]
         if not tilings:

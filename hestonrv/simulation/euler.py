@@ -19,8 +19,9 @@ from hestonrv._jit import kernel
 from hestonrv._validation import positive
 from hestonrv.errors import HestonError
 from hestonrv.simulation.grid import stream_on_grid
-from hestonrv.simulation.scheme import Case, Increments, Segment, generator
+from hestonrv.simulation.scheme import Case, Increments, Segment, refuse_unsupported
 from hestonrv.simulation.stopping import checkpoint
+from hestonrv.simulation.streams import generator, keyed_as
 
 _STEPS_A_CALL = 10_000_000
 
@@ -50,6 +51,8 @@ class Euler:
     def stream(
         self, cases: Sequence[Case], paths: int, seed: Hashable, priced: bool = False
     ) -> Iterator[list[Segment]]:
+        for case in cases:
+            refuse_unsupported(case)
         model = cases[0].model
         rng = generator(seed, self, cases[0])
 
@@ -64,6 +67,9 @@ class Euler:
 
         for segment in stream_on_grid(cases[0], paths, rng, advance):
             yield [segment] * len(cases)
+
+
+keyed_as(Euler, "Euler", "dt")
 
 
 @kernel

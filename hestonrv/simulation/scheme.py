@@ -1,6 +1,5 @@
 """What every scheme takes and gives."""
 
-import hashlib
 import warnings
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple, Protocol
@@ -8,8 +7,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from hestonrv._arrays import Floats
-from hestonrv.errors import FellerWarning
+from hestonrv.errors import FellerWarning, HestonError
 from hestonrv.model import Heston, Sampling
+from hestonrv.simulation.streams import keyed_as
 
 # Long paths come in segments of about this many numbers, which bounds memory and fits the processor's cache.
 SEGMENT_SIZE = 2**17
@@ -24,6 +24,9 @@ class Case(NamedTuple):
 
     model: Heston
     sampling: Sampling
+
+
+keyed_as(Case, "Case", "model", "sampling")
 
 
 class Segment(NamedTuple):
@@ -69,10 +72,10 @@ def batch_size(steps: float) -> int:
     return max(size for size in _BATCH_SIZES if size == 1 or size * steps <= _STEPS_A_BATCH)
 
 
-def generator(*identity: Hashable) -> np.random.Generator:
-    """A random stream that depends on what it is for, never on who draws from it or when."""
-    digest = hashlib.sha256(repr(identity).encode()).digest()
-    return np.random.Generator(np.random.SFC64(int.from_bytes(digest)))
+def refuse_unsupported(case: Case) -> None:
+    model, sampling = case
+    if model.jumps or model.noise or model.second or sampling.measure != "rv":
+        raise HestonError("only the plain model and the measure rv can be simulated")
 
 
 def initial_variance(model: Heston, paths: int, rng: np.random.Generator) -> Floats:

@@ -1,5 +1,6 @@
 """Exact results for the Heston model: the law and moments of V, the moments of Y, and ||Y - V||_q."""
 
+from hestonrv.theory.exceptions import NoExactValueError
 from hestonrv.theory.realized import (
     lq_error,
     moment_estimator_limit,
@@ -19,6 +20,7 @@ from hestonrv.theory.variance import (
 )
 
 __all__ = [
+    "NoExactValueError",
     "autocovariance",
     "conditional_moment",
     "lq_error",
