@@ -29,7 +29,7 @@ from hestonrv.cli.fit_options import json_text, price_options
     "--lag", type=int, metavar="WINDOWS", help="For corrected and paper. [default: chosen from the data]"
 )
 @price_options
-def fit(source: Any, output: Path | None, as_json: bool, dry_run: bool, **options: Any) -> None:
+def fit(files: Any, output: Path | None, as_json: bool, dry_run: bool, **options: Any) -> None:
     """Fit the Heston model to prices, and print its parameters with error bars.
 
     FILE holds bars, trades or quotes as CSV, TSV, .gz, .zip or Parquet. Several files or a folder are one
@@ -46,10 +46,10 @@ def fit(source: Any, output: Path | None, as_json: bool, dry_run: bool, **option
     from hestonrv.market import fitting
 
     if dry_run:
-        reading = fitting.preview(source, **options)
+        reading = fitting.preview(files, **options)
         click.echo(json_text({"data": reading.data}) if as_json else reading)
         return
-    result = fitting.fit(source, **options)
+    result = fitting.fit(files, **options)
     click.echo(json_text(result.to_dict()) if as_json else result)
     if output:
         from hestonrv.reporting.fit.page import report_fit

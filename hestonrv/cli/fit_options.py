@@ -57,7 +57,11 @@ _PREPARING = (
         show_default=True,
         help="Plain, jump-robust or noise-robust realized variance.",
     ),
-    click.option("--clean/--no-clean", default=True, help="Remove bad prints and splits. [default: clean]"),
+    click.option(
+        "--clean/--no-clean",
+        default=True,
+        help="Remove bad prints and splits, and mend flawed prices. [default: clean]",
+    ),
     click.option(
         "--units",
         type=click.Choice(_UNITS),
@@ -68,12 +72,28 @@ _PREPARING = (
 
 
 def price_options(command: Command) -> Command:
-    """Add FILE... as `source`, and the flags that say how to read and prepare it, as keywords of `fit`."""
-    files = click.argument("source", metavar="FILE...", nargs=-1, required=True, callback=_one_or_many)
+    """Add FILE... as `files`, and the flags that say how to read and prepare it, as keywords of `fit`."""
+    files = click.argument("files", metavar="FILE...", nargs=-1, required=True, callback=_one_or_many)
     command = reading_options(command)
     for option in reversed((files, *_PREPARING)):
         command = option(command)
     return command
+
+
+def ticker_options(command: Command) -> Command:
+    """Add --each-ticker and --workers."""
+    each = click.option(
+        "--each-ticker",
+        is_flag=True,
+        help="Take every ticker of a table or a folder, and give a row for each.",
+    )
+    workers = click.option(
+        "--workers",
+        type=click.IntRange(1, 4096),
+        metavar="N",
+        help="Threads for --each-ticker. [default: all cores]",
+    )
+    return each(workers(command))
 
 
 def json_text(content: Any) -> str:
