@@ -7,9 +7,9 @@ import polars as pl
 
 from hestonrv._arrays import Floats
 from hestonrv._durations import DAY, MINUTE
-from hestonrv.reading import behaviour
+from hestonrv.reading.columns import value_patterns
+from hestonrv.reading.columns.vocabulary import words
 from hestonrv.reading.layout import runs_backwards
-from hestonrv.reading.names import words
 from hestonrv.reading.rows import Rows
 from hestonrv.reading.series import Guess, Kind, PriceSeries
 
@@ -97,7 +97,7 @@ def _settle_price(
     if "adjusted" in values:
         adjusted, close = values.pop("adjusted"), values["price"]
         factor = adjusted / np.where(close > 0, close, np.nan)
-        if (behaviour.log_steps(factor) > _SPLIT).any():
+        if (value_patterns.log_steps(factor) > _SPLIT).any():
             for role in values.keys() & {"open", "high", "low"}:
                 values[role] = values[role] * factor
             values["price"] = adjusted
@@ -147,7 +147,7 @@ def _check(rows: Rows, values: dict[str, np.ndarray], label: str | int | None) -
                 f"in {np.mean(wrong):.0%} of the rows the high and the low do not enclose the bar, "
                 "so the columns are not what they seem. Name the close with --price-column."
             )
-    if reason := behaviour.unlike_a_price(price, rows.layout.prices.named):
+    if reason := value_patterns.unlike_a_price(price, rows.layout.prices.named):
         raise table.error(
             f"column {label!r} looks like {reason}. Give --realized {label} if it holds realized variances "
             f"or volatilities, or --price-column {label} if it does hold prices. Returns must be "

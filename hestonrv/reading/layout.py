@@ -7,14 +7,14 @@ from pathlib import PurePath
 import numpy as np
 import polars as pl
 
-from hestonrv.reading import stamps
-from hestonrv.reading.names import mentions, ticker_key, words
-from hestonrv.reading.numbers import decimal_mark
+from hestonrv.reading.columns.numbers import decimal_mark
+from hestonrv.reading.columns.price_finder import PriceColumns, PriceFinder
+from hestonrv.reading.columns.vocabulary import mentions, ticker_key, words
 from hestonrv.reading.options import ReadOptions
-from hestonrv.reading.price_columns import PriceColumns, PriceFinder
 from hestonrv.reading.table import NothingToRead, Table
-from hestonrv.reading.time_columns import time_columns, time_reader
-from hestonrv.reading.times import NO_TIME, TextReader
+from hestonrv.reading.timestamps import cutting
+from hestonrv.reading.timestamps.parsers import NO_TIME, TextParser
+from hestonrv.reading.timestamps.time_finder import time_columns, time_parser
 
 _TICKER = r"^[\^.$]?[A-Z][A-Z0-9.=/:_-]{2,20}$"
 _NOT_TICKERS = ["BUY", "SELL", "BID", "ASK", "TRUE", "FALSE", "TRADE", "QUOTE", "NULL", "N/A"]
@@ -62,7 +62,7 @@ def _ticker_column(table: Table, free: list[int], options: ReadOptions) -> int |
     ]
     unknown = [c for c in free if table.meanings[c].role is None and table.cells(c).dtype == pl.String]
     # A table of hundreds of unknown columns has its tickers in the header.
-    texts = {column: stamps.as_text(table.cells(column)).drop_nulls() for column in [*named, *unknown[:30]]}
+    texts = {column: cutting.as_text(table.cells(column)).drop_nulls() for column in [*named, *unknown[:30]]}
     if options.ticker is not None:
         for column in [*named, *texts]:
             if ticker_key(options.ticker) in map(ticker_key, texts[column].unique()):
@@ -93,9 +93,9 @@ def _descends(table: Table, rows: pl.DataFrame, time: tuple[int, ...], options: 
     """Whether the sample runs backwards; that tells a nameless open from the close."""
     if options.order or rows.is_empty():
         return options.order == "descending"
-    reader = time_reader(table, time, options)
+    reader = time_parser(table, time, options)
     reader.add([rows.head(300)[:, column] for column in time])
-    if isinstance(reader, TextReader):
+    if isinstance(reader, TextParser):
         reader.order = reader.order or reader.possible_orders()[0]
     micros = reader.finish().micros
     return runs_backwards(micros[micros != NO_TIME])

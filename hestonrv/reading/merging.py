@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hestonrv.errors import DataError
-from hestonrv.reading.names import words
+from hestonrv.reading.columns.vocabulary import words
 from hestonrv.reading.series import ROW_FIELDS, Guess, PriceSeries
 
 _SAME_PRICE = 0.002  # typical relative difference of two files at one time, above which they are two series

@@ -8,17 +8,17 @@ from typing import Any, TypeAlias
 
 from hestonrv.errors import DataError
 from hestonrv.reading.assembly import assemble
-from hestonrv.reading.delimited import text_table
-from hestonrv.reading.frames import object_table, parquet_table
+from hestonrv.reading.formats.delimited import text_table
+from hestonrv.reading.formats.frames import object_table, parquet_table
+from hestonrv.reading.formats.sources import File, explained, files
 from hestonrv.reading.layout import Layout, find_layout
 from hestonrv.reading.limits import Budget, TooLarge
 from hestonrv.reading.merging import merge
 from hestonrv.reading.options import ReadOptions
 from hestonrv.reading.rows import Rows
 from hestonrv.reading.series import PriceSeries
-from hestonrv.reading.sources import File, explained, files
 from hestonrv.reading.table import NothingToRead, listed
-from hestonrv.reading.times import TextReader
+from hestonrv.reading.timestamps.parsers import TextParser
 
 _MAX_NOTES = 20
 _Layouts: TypeAlias = dict[object, list[Layout]]
@@ -89,7 +89,7 @@ def _check_one_ticker(tables: list[Rows], options: ReadOptions) -> None:
 def _share_date_order(tables: list[Rows]) -> None:
     """A file of one day cannot show whether the day comes first, but the files beside it can."""
     readers = [
-        rows.reader for rows in tables if isinstance(rows.reader, TextReader) and not rows.reader.order
+        rows.reader for rows in tables if isinstance(rows.reader, TextParser) and not rows.reader.order
     ]
     possible = [set(reader.possible_orders()) for reader in readers]
     if len(readers) > 1 and len(common := set.intersection(*possible)) == 1:

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from hestonrv.reading import stamps
+from hestonrv.reading.columns.numbers import garbled, to_numbers
+from hestonrv.reading.columns.vocabulary import ticker_key
 from hestonrv.reading.layout import Layout
-from hestonrv.reading.names import ticker_key
-from hestonrv.reading.numbers import garbled, to_numbers
 from hestonrv.reading.options import ReadOptions
 from hestonrv.reading.table import Blocks, NothingToRead, Table, listed
-from hestonrv.reading.time_columns import time_reader
-from hestonrv.reading.times import NO_TIME, TimeReader, Times
+from hestonrv.reading.timestamps import cutting
+from hestonrv.reading.timestamps.parsers import NO_TIME, TimeParser, Times
+from hestonrv.reading.timestamps.time_finder import time_parser
 
 # More unreadable rows than this are not accidents: the layout is wrong.
 _TOLERATED_SHARE, _TOLERATED_ROWS = 0.02, 5
@@ -34,7 +34,7 @@ class Rows:
 
     def __init__(self, table: Table, blocks: Blocks, layout: Layout, options: ReadOptions) -> None:
         self.table, self.layout, self.options = table, layout, options
-        self.reader: TimeReader = time_reader(table, self.layout.time, options)
+        self.reader: TimeParser = time_parser(table, self.layout.time, options)
         table.sample = table.sample.clear()  # a folder may hold thousands of tables
         self.tickers: dict[str, None] = {}
         self._of_others = 0
@@ -52,7 +52,7 @@ class Rows:
             raise NothingToRead(f"{table.name}: there are no rows {found if options.ticker else 'of data'}")
 
     def _of_ticker(self, block: pl.DataFrame, column: int) -> pl.DataFrame:
-        names = stamps.as_text(block[str(column)])
+        names = cutting.as_text(block[str(column)])
         dated = block[str(self.layout.time[0])]
         is_data = ~block["ragged"] & (dated.str.contains(r"\d") if dated.dtype == pl.String else True)
         self.tickers |= {
@@ -97,7 +97,7 @@ class Rows:
                 f"a new header on line {block['line'].filter(moved)[0]} orders the columns differently. "
                 "Split the file there, and give both parts."
             )
-        dated = stamps.as_text(block[str(self.layout.time[0])]).str.contains(r"\d").fill_null(False)
+        dated = cutting.as_text(block[str(self.layout.time[0])]).str.contains(r"\d").fill_null(False)
         rows = np.flatnonzero(garbled(cells, numbers) & (dated & ~block["ragged"]).to_numpy())
         if len(rows):
             tally, row = self._garbled[role], int(rows[0])

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import polars as pl
 
 from hestonrv.errors import DataError
-from hestonrv.reading.names import Meaning, meanings
+from hestonrv.reading.columns.vocabulary import Meaning, meanings
 from hestonrv.reading.series import Guess
 
 SAMPLE_ROWS = 1000  # half from each end of the first block, since a series often starts flat or empty

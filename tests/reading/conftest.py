@@ -19,4 +19,4 @@ def read():
 @pytest.fixture
 def small_blocks(monkeypatch):
     """Make a file of a few hundred rows span many blocks, as a huge one does."""
-    monkeypatch.setattr("hestonrv.reading.text.BLOCK_BYTES", 2000)
+    monkeypatch.setattr("hestonrv.reading.formats.decoding.BLOCK_BYTES", 2000)

@@ -6,12 +6,18 @@ from itertools import takewhile
 import numpy as np
 import polars as pl
 
-from hestonrv.reading import stamps
-from hestonrv.reading.names import words
-from hestonrv.reading.numbers import decimal_mark, to_numbers
+from hestonrv.reading.columns.numbers import decimal_mark, to_numbers
+from hestonrv.reading.columns.vocabulary import words
 from hestonrv.reading.options import ReadOptions
 from hestonrv.reading.table import Table
-from hestonrv.reading.times import EXCEL_1970, DatetimeReader, NumberReader, TextReader, TimeReader
+from hestonrv.reading.timestamps import cutting
+from hestonrv.reading.timestamps.parsers import (
+    EXCEL_1970,
+    DatetimeParser,
+    NumberParser,
+    TextParser,
+    TimeParser,
+)
 
 _MOST = 0.6  # of a sample's filled cells; the rest may be footers and comments
 _NEAR = 10  # columns between a date and a time of day that has no name to show for it
@@ -58,27 +64,27 @@ def time_columns(table: Table, options: ReadOptions) -> list[tuple[int, ...]]:
     return sorted(found, key=rank)
 
 
-def time_reader(table: Table, columns: tuple[int, ...], options: ReadOptions) -> TimeReader:
+def time_parser(table: Table, columns: tuple[int, ...], options: ReadOptions) -> TimeParser:
     cells = table.cells(columns[0])
     if len(columns) > 1:
         clock = columns[-2 if _is_half_day(table, columns[-1]) else -1]
-        return TextReader(table, options, _clock_digits(table.cells(clock)))
+        return TextParser(table, options, _clock_digits(table.cells(clock)))
     if cells.dtype == pl.Datetime:
-        return DatetimeReader()
+        return DatetimeParser()
     if options.date_format or not (options.epoch_unit or _all_numbers(cells)):
-        return TextReader(table, options)
+        return TextParser(table, options)
     if not options.epoch_unit and _compact_dates(table, columns[0], options):
-        return TextReader(table, options)
+        return TextParser(table, options)
     if _share(cells, r"^\d[.,]\d{1,6}[eE]\+?\d+$") > _MOST and cells.dtype == pl.String:
         raise table.error(f"times such as {cells[0]} were rounded by a spreadsheet. Use the original file.")
     if not options.epoch_unit and not _epoch_like(table, columns[0], named=True):
         raise table.error(f"cannot tell what times such as {cells[0]} count. Give --epoch-unit.")
-    return NumberReader(options.epoch_unit, decimal_mark(table, columns) or options.decimal or ".")
+    return NumberParser(options.epoch_unit, decimal_mark(table, columns) or options.decimal or ".")
 
 
 def _filled(cells: pl.Series) -> pl.Series:
     """The cells that have a digit, as text."""
-    text = stamps.as_text(cells)
+    text = cutting.as_text(cells)
     return text.filter(text.str.contains(r"\d"))
 
 
@@ -111,10 +117,10 @@ def _holds_times(table: Table, column: int, options: ReadOptions) -> bool:
 
 
 def _readable(table: Table, columns: tuple[int, ...], options: ReadOptions) -> bool:
-    rows = table.sample.filter(stamps.as_text(table.cells(columns[0])).str.contains(r"\d"))
+    rows = table.sample.filter(cutting.as_text(table.cells(columns[0])).str.contains(r"\d"))
     if rows.is_empty():
         return False
-    reader = TextReader(table, options, _clock_digits(rows[:, columns[-1]]))
+    reader = TextParser(table, options, _clock_digits(rows[:, columns[-1]]))
     reader.add([rows.gather_every(1 + rows.height // 50)[:, column] for column in columns])
     return reader.readable_share() > _MOST
 
@@ -175,7 +181,7 @@ def _with_time_of_day(table: Table, column: int) -> tuple[int, ...]:
 
 
 def _is_dateless(table: Table, column: int) -> bool:
-    return _share(table.cells(column), stamps.NO_DATE) > _MOST and _has_time_of_day(table, (column,))
+    return _share(table.cells(column), cutting.NO_DATE) > _MOST and _has_time_of_day(table, (column,))
 
 
 def _with_half_day(table: Table, columns: tuple[int, ...]) -> tuple[int, ...]:
@@ -185,8 +191,8 @@ def _with_half_day(table: Table, columns: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def _is_half_day(table: Table, column: int) -> bool:
-    cells = stamps.as_text(table.cells(column))
-    return cells.str.contains(stamps.HALF_DAY).sum() > _MOST * len(cells)
+    cells = cutting.as_text(table.cells(column))
+    return cells.str.contains(cutting.HALF_DAY).sum() > _MOST * len(cells)
 
 
 def _has_time_of_day(table: Table, columns: tuple[int, ...]) -> bool:
@@ -195,7 +201,7 @@ def _has_time_of_day(table: Table, columns: tuple[int, ...]) -> bool:
         return True
     if _all_numbers(cells):
         return _share(cells, r"^\d{9}|[.,]\d*[1-9]") > 0
-    return bool((stamps.taken_apart(stamps.as_text(cells), {}, {}).micros > 0).any())
+    return bool((cutting.taken_apart(cutting.as_text(cells), {}, {}).micros > 0).any())
 
 
 def _clock_digits(cells: pl.Series) -> int | None:

@@ -4,9 +4,9 @@ import codecs
 from collections.abc import Iterator
 
 from hestonrv.errors import DataError
+from hestonrv.reading.columns.vocabulary import known_words
+from hestonrv.reading.formats.sources import File
 from hestonrv.reading.limits import Budget, check_swelling
-from hestonrv.reading.names import known_words
-from hestonrv.reading.sources import File
 
 BLOCK_BYTES = 2**23
 _MAX_LINE_BYTES = 2**22

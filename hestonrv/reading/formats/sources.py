@@ -16,8 +16,8 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
 from hestonrv.errors import DataError
+from hestonrv.reading.columns.vocabulary import words
 from hestonrv.reading.limits import Budget, check_swelling
-from hestonrv.reading.names import words
 from hestonrv.reading.table import listed
 
 _MAX_DEPTH = 3

@@ -9,8 +9,8 @@ import polars as pl
 
 from hestonrv._arrays import Floats
 from hestonrv.errors import DataError
-from hestonrv.reading import behaviour
-from hestonrv.reading.numbers import decimal_mark, garbled, to_numbers
+from hestonrv.reading.columns import value_patterns
+from hestonrv.reading.columns.numbers import decimal_mark, garbled, to_numbers
 from hestonrv.reading.options import ReadOptions
 from hestonrv.reading.table import Table
 
@@ -145,27 +145,29 @@ class PriceFinder:
     def _moves_with(self, column: int, price: int) -> bool:
         """False for the day's open, high or low repeated on every tick."""
         a, b = self._values[column], self._values[price]
-        return behaviour.same_level(a, b) and len(np.unique(a)) >= 0.1 * len(np.unique(b))
+        return value_patterns.same_level(a, b) and len(np.unique(a)) >= 0.1 * len(np.unique(b))
 
     def _price_like(self, *roles: str | None) -> list[int]:
         unknown = self._with_role(*roles)
-        columns = [column for column in unknown if behaviour.moves_like_a_price(self._values[column])]
-        moving = [column for column in columns if behaviour.log_steps(self._values[column]).any()]
+        columns = [column for column in unknown if value_patterns.moves_like_a_price(self._values[column])]
+        moving = [column for column in columns if value_patterns.log_steps(self._values[column]).any()]
         if not moving:
             return columns
         # A short sample may hold a high that never moves.
         return [
             c
             for c in columns
-            if c in moving or behaviour.same_level(self._values[c], self._values[moving[0]], 0.02)
+            if c in moving or value_patterns.same_level(self._values[c], self._values[moving[0]], 0.02)
         ]
 
     def _bars(self, columns: list[int]) -> dict[str, int]:
         """The roles of the first four columns, if they are bars; a volume often follows them."""
         four = {column: self._values[column] for column in columns[:4]}
-        if len(four) < 4 or not all(behaviour.same_level(four[columns[0]], other) for other in four.values()):
+        if len(four) < 4 or not all(
+            value_patterns.same_level(four[columns[0]], other) for other in four.values()
+        ):
             return {}
-        if not (bar := behaviour.as_bars(four, self.descends())):
+        if not (bar := value_patterns.as_bars(four, self.descends())):
             return {}
         return dict(zip((*_BAR_ROLES, "price"), bar, strict=True)) | self._volume_after(max(bar), columns)
 
@@ -180,7 +182,7 @@ class PriceFinder:
         if bars := self._bars(columns):
             return PriceColumns(bars)
         values = {column: self._values[column] for column in columns}
-        if len(columns) == 2 and not self.table.header and (quotes := behaviour.as_quotes(values)):
+        if len(columns) == 2 and not self.table.header and (quotes := value_patterns.as_quotes(values)):
             return PriceColumns({"bid": quotes[0], "ask": quotes[1]})
         if len(columns) > 1:
             raise self._several(columns)

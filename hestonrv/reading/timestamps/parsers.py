@@ -12,11 +12,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from hestonrv._durations import DAY
-from hestonrv.reading import dates, stamps
-from hestonrv.reading.numbers import to_numbers
+from hestonrv.reading.columns.numbers import to_numbers
 from hestonrv.reading.options import ReadOptions
 from hestonrv.reading.series import Clock, Guess
 from hestonrv.reading.table import Table, listed
+from hestonrv.reading.timestamps import cutting, date_order
 
 NO_TIME = np.iinfo(np.int64).min  # numpy's NaT
 EXCEL_1970 = 25569
@@ -42,7 +42,7 @@ def gathered(pieces: list[np.ndarray]) -> np.ndarray:
     return whole
 
 
-class DatetimeReader:
+class DatetimeParser:
     """A column that already holds datetimes."""
 
     def __init__(self) -> None:
@@ -64,7 +64,7 @@ def _from_datetimes(times: pl.Series) -> Times:
     return Times(micros, "offset", offsets.fill_null(0).cast(pl.Int32).to_numpy(), zone)
 
 
-class NumberReader:
+class NumberParser:
     """Seconds, milliseconds, microseconds or nanoseconds since 1970, or a spreadsheet's serial days."""
 
     def __init__(self, unit: str | None, decimal: str) -> None:
@@ -117,7 +117,7 @@ def _to_micros(values: np.ndarray, unit: str) -> NDArray[np.int64]:
     return values // 1000 if unit == "ns" else values * int(_MICROS[unit])
 
 
-class TextReader:
+class TextParser:
     """Dates and times of day as text, in one column or several."""
 
     def __init__(self, table: Table, options: ReadOptions, digits: int | None = None) -> None:
@@ -125,13 +125,13 @@ class TextReader:
         self.order = options.date_order
         self._dates: dict[str, int] = {}
         self._suffixes: dict[str, int] = {}
-        self._blocks: list[stamps.Parts] = []
+        self._blocks: list[cutting.Parts] = []
         self._first_seen: dict[int, None] = {}
 
     def add(self, columns: list[pl.Series]) -> None:
-        text = stamps.joined(columns, self._digits)
-        text = stamps.reformatted(text, self._format) if self._format else text
-        parts = stamps.taken_apart(text, self._dates, self._suffixes)
+        text = cutting.joined(columns, self._digits)
+        text = cutting.reformatted(text, self._format) if self._format else text
+        parts = cutting.taken_apart(text, self._dates, self._suffixes)
         self._blocks.append(parts)
         self._first_seen |= dict.fromkeys(parts.date[np.diff(parts.date, prepend=-1) != 0].tolist())
         if len(self._dates) + len(self._suffixes) > _MAX_DATES:
@@ -139,25 +139,25 @@ class TextReader:
 
     @cached_property
     def _days(self) -> NDArray[np.int64]:
-        return dates.day_table(list(self._dates))
+        return date_order.day_table(list(self._dates))
 
     def possible_orders(self) -> list[str]:
-        return dates.possible_orders(self._days[list(self._first_seen)])
+        return date_order.possible_orders(self._days[list(self._first_seen)])
 
     def readable_share(self) -> float:
         """Of the rows of the first block, under the best order."""
         date, micros, _ = self._blocks[0]
-        return float(((self._days[date] != dates.NO_DAY) & (micros >= 0)[:, None]).mean(axis=0).max())
+        return float(((self._days[date] != date_order.NO_DAY) & (micros >= 0)[:, None]).mean(axis=0).max())
 
     def finish(self) -> Times:
         days, guesses = self._decided_days()
-        suffixes = [stamps.read_suffix(text) for text in self._suffixes]
+        suffixes = [cutting.read_suffix(text) for text in self._suffixes]
         known = np.array([suffix is not None for suffix in suffixes])
         halves = np.array([{"a": 0, "p": 1}.get(s.half or "", -1) if s else -1 for s in suffixes])
         pieces, codes, used = [], [], np.zeros(len(suffixes), bool)
         while self._blocks:
             date, micros, suffix = self._blocks.pop(0)
-            valid = (days != dates.NO_DAY)[date] & known[suffix] & (micros >= 0)
+            valid = (days != date_order.NO_DAY)[date] & known[suffix] & (micros >= 0)
             if halves.max() >= 0:
                 micros = np.where(halves[suffix] < 0, micros, micros % (DAY // 2) + halves[suffix] * DAY // 2)
             pieces.append(np.where(valid, (days * DAY)[date] + micros, NO_TIME))
@@ -171,28 +171,28 @@ class TextReader:
     def _decided_days(self) -> tuple[NDArray[np.int64], list[Guess]]:
         texts = list(self._dates)
         orders = [self.order] if self.order else self.possible_orders()
-        if "dmy" in orders and dates.has_month_names(texts, self._days):
+        if "dmy" in orders and date_order.has_month_names(texts, self._days):
             orders = ["dmy"]  # 15-Mar-21 is the 15th unless the other dates say otherwise
-        days = self._days[:, [dates.ORDERS.index(order) for order in orders]]
+        days = self._days[:, [date_order.ORDERS.index(order) for order in orders]]
         if (differs := (days != days[:, :1]).any(axis=1)).any():
             row = int(differs.argmax())
             choices = " or ".join(
                 f"--date-order {order} ({np.datetime64(int(day), 'D')})"
                 for order, day in zip(orders, days[row], strict=True)
-                if day != dates.NO_DAY
+                if day != date_order.NO_DAY
             )
             raise self._table.error(
                 f"the dates do not show whether the day or the month comes first. For {texts[row]!r}, "
                 f"give {choices}."
             )
-        row = int((days[:, 0] != dates.NO_DAY).argmax())
+        row = int((days[:, 0] != date_order.NO_DAY).argmax())
         text, day = texts[row].strip(), str(np.datetime64(int(days[row, 0]), "D"))
         example = "ISO 8601" if text == day else f"{text} is {day}"
         if (self._days != self._days[:, :1]).any():
             return days[:, 0], [Guess("date order", f"{orders[0]} ({example})", "--date-order")]
         return days[:, 0], [Guess("dates", example, "--date-format")]
 
-    def _zoned(self, wall: np.ndarray, codes: list[np.ndarray], suffixes: dict[int, stamps.Suffix]) -> Times:
+    def _zoned(self, wall: np.ndarray, codes: list[np.ndarray], suffixes: dict[int, cutting.Suffix]) -> Times:
         """Wall-clock times, moved to UTC if their suffixes say how."""
         offsets = {code: suffix.offset for code, suffix in suffixes.items() if suffix.offset is not None}
         zones = {suffix.zone for suffix in suffixes.values()}
@@ -222,4 +222,4 @@ class TextReader:
         return Times(wall)
 
 
-TimeReader = DatetimeReader | NumberReader | TextReader
+TimeParser = DatetimeParser | NumberParser | TextParser

@@ -11,7 +11,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from hestonrv.reading.names import words
+from hestonrv.reading.columns.vocabulary import words
 
 ORDERS = ("ymd", "dmy", "mdy")
 NO_DAY = np.iinfo(np.int32).min

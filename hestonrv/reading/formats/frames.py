@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from hestonrv.errors import DataError
+from hestonrv.reading.formats.sources import File
 from hestonrv.reading.limits import Budget, check_swelling
-from hestonrv.reading.sources import File
-from hestonrv.reading.stamps import zone_names
 from hestonrv.reading.table import SAMPLE_ROWS, Blocks, NothingToRead, Table
+from hestonrv.reading.timestamps.cutting import zone_names
 
 
 def parquet_table(file: File, budget: Budget) -> tuple[Table, Blocks]:

@@ -12,11 +12,11 @@ from functools import lru_cache
 from statistics import median
 
 from hestonrv.errors import DataError
-from hestonrv.reading.dates import starts_with_date
-from hestonrv.reading.names import known_words, meaning, words
-from hestonrv.reading.numbers import number_pattern
+from hestonrv.reading.columns.numbers import number_pattern
+from hestonrv.reading.columns.vocabulary import known_words, meaning, words
 from hestonrv.reading.options import ReadOptions
 from hestonrv.reading.table import NothingToRead
+from hestonrv.reading.timestamps.date_order import starts_with_date
 
 HEAD_LINES = 400
 _FEW_LINES = 50  # enough, unless the preamble is long

@@ -9,13 +9,13 @@ from functools import partial
 import polars as pl
 
 from hestonrv.errors import DataError
+from hestonrv.reading.formats.decoding import guess_encoding, line_blocks
+from hestonrv.reading.formats.delimited_shape import HEAD_LINES, Shape, find_shape, split
+from hestonrv.reading.formats.sources import File
 from hestonrv.reading.limits import MAX_ROWS, Budget
 from hestonrv.reading.options import SEPARATOR_NAMES, ReadOptions
 from hestonrv.reading.series import Guess
-from hestonrv.reading.shape import HEAD_LINES, Shape, find_shape, split
-from hestonrv.reading.sources import File
 from hestonrv.reading.table import SAMPLE_ROWS, Blocks, NothingToRead, Table
-from hestonrv.reading.text import guess_encoding, line_blocks
 
 # Added to each line as a last field. The column in which it turns up tells how many fields the line had.
 _END = "\x03"

@@ -1,0 +1,1 @@
+"""What the columns hold, by their names and by their values."""

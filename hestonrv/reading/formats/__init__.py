@@ -1,0 +1,1 @@
+"""From paths, archives and objects to Tables."""

@@ -1,0 +1,1 @@
+"""Which columns hold the time, and their cells as instants."""
