@@ -27,3 +27,15 @@ class HestonWarning(UserWarning):
 
 class FellerWarning(HestonWarning):
     """2 kappa theta <= gamma^2: the variance can touch zero."""
+
+
+class ApproximationWarning(HestonWarning):
+    """Terms that the estimator leaves out matter for these parameters."""
+
+
+class ConvergenceWarning(HestonWarning):
+    """The likelihood's maximum was not found, lies on a bound, or moves with the grid."""
+
+
+class UnexplainedWindowWarning(HestonWarning):
+    """Some windows are too far from their predictions for the fitted model to have made them."""

@@ -1,48 +1,66 @@
 """What every estimator offers."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
-from typing import ClassVar
+from collections.abc import Callable
+from typing import ClassVar, NamedTuple, TypeAlias
 
-from hestonrv._arrays import Floats, Ints
+from hestonrv._arrays import Floats
 from hestonrv.errors import EstimationError
+from hestonrv.estimators.results import ParameterEstimates
 from hestonrv.filters.design import Design
-from hestonrv.model import Sampling
+from hestonrv.filters.observations import Observations
+from hestonrv.model import Heston, Sampling
+
+FEWEST_WINDOWS_TO_ESTIMATE = 20  # fewer give no error bar worth the name
+
+# Called after each pass over the data, with the share of the work that is done. It may raise to stop a fit.
+Progress: TypeAlias = Callable[[float], object]
 
 
-@dataclass
-class Fit:
-    """One estimator's work on several paths.
+def no_progress(share: float) -> None:
+    """The `Progress` that shows nothing."""
 
-    `values` maps a quantity to an array (paths, 1 + batches): the estimate, then the estimate without each
-    batch in turn. `memory` is the weight that a good smoother of Y keeps on its past at each step. A failed
-    path has NaN values, and its reason in `failures`.
-    """
 
-    values: dict[str, Floats]
-    memory: Floats
-    lag: Floats | None = None
-    noise_variance: Floats | None = None
-    failures: dict[int, str] = field(default_factory=dict)
+class Information(NamedTuple):
+    """The Fisher information of one path about the parameters of these names."""
+
+    names: tuple[str, ...]
+    matrix: Floats
 
 
 class Estimator(ABC):
-    """A way from a series to the parameters.
+    """A way from observations to parameters. Callers go by these traits, never by the name."""
 
-    `quantities` are those that a study records. `holds_path` says that even a fixed lag needs the whole
-    series in memory, as an automatic lag always does. `cost` is the rough CPU time of a window, in ns.
-    """
-
-    name: ClassVar[str]
-    quantities: ClassVar[tuple[str, ...]]
-    uses_lag: ClassVar[bool]
-    holds_path: ClassVar[bool]
-    cost: ClassVar[float]
+    name: str
+    quantities: tuple[str, ...]  # that a study records
+    cost: float  # rough CPU time of a window, in ns
+    models: ClassVar[tuple[str, ...]] = ("heston",)  # that `for_model` accepts
+    uses_lag: ClassVar[bool] = False
+    holds_path: ClassVar[bool] = True  # in memory, even at a fixed lag
+    one_by_one: ClassVar[bool] = True  # fits one path at a time, and so slowly
     needs_J: ClassVar[bool] = False
+    trusts_noise: ClassVar[bool] = False  # breaks down where Y is noisier than J implies
+    single_returns: ClassVar[bool] = False  # needs no Y, so takes daily closes one return at a time
     observes_v: ClassVar[bool] = False
+    theta_is_mean: ClassVar[bool] = False  # of the series, whose exact error theory knows
+
+    @abstractmethod
+    def estimate(
+        self, observations: Observations, lag: int | None = None, progress: Progress = no_progress
+    ) -> ParameterEstimates:
+        """Fit one path, or raise EstimationError with the reason. `lag` is in windows; None is automatic."""
+
+    def for_model(self, model: str) -> "Estimator":
+        """This estimator, set to fit the model of this name."""
+        if model not in self.models:
+            raise EstimationError(
+                f"the estimator '{self.name}' fits {' and '.join(self.models)}, not {model!r}. "
+                "Leave the estimator out, or choose 'mle'."
+            )
+        return self
 
     def check(self, sampling: Sampling, lag: int | None) -> None:
-        """Refuse a study that this estimator cannot handle. `lag` is in windows; None is automatic."""
+        """Refuse a study that this estimator cannot handle."""
         self.check_design(Design.of(sampling), sampling.N, lag)
 
     def check_design(self, design: Design, windows: int, lag: int | None) -> None:
@@ -53,6 +71,23 @@ class Estimator(ABC):
                 "Give it, or use 'qmle', which measures the noise itself."
             )
 
-    @abstractmethod
-    def fit(self, series: Floats, design: Design, edges: Ints, lag: int | None) -> Fit:
-        """Fit each row of `series`, whose batches are bounded by `edges`."""
+    def check_for_likelihood(self, design: Design, windows: int) -> None:
+        """What any filter needs: enough windows, one after the other."""
+        design.refuse_overlap(f"the estimator '{self.name}'")
+        if windows < FEWEST_WINDOWS_TO_ESTIMATE:
+            raise EstimationError(
+                f"the estimator '{self.name}' needs at least {FEWEST_WINDOWS_TO_ESTIMATE} windows, "
+                f"not {windows}."
+            )
+
+    def limit(self, model: Heston, sampling: Sampling, lag: int | None) -> dict[str, float]:
+        """What each quantity tends to as N grows, where theory knows that it is not the truth."""
+        return {}
+
+    def left_out(self, model: Heston, sampling: Sampling) -> str | None:
+        """A warning, if terms that this estimator leaves out matter for this model and these windows."""
+        return None
+
+    def information(self, model: Heston, observations: Observations) -> Information | None:
+        """At the true `model`, if this estimator has the exact likelihood."""
+        return None

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from hestonrv._arrays import Floats
 from hestonrv.errors import EstimationError
+from hestonrv.filters.design import Design
+from hestonrv.filters.observations import Observations
 
 
 def as_series(name: str, values: ArrayLike) -> Floats:
@@ -23,6 +25,20 @@ def as_variances(y: ArrayLike) -> Floats:
     series = as_series("y", y)
     _refuse("y", series, series < 0, "A variance cannot be negative; mark a missing window with NaN.")
     return series
+
+
+def as_observations(
+    y: ArrayLike | None, returns: ArrayLike | None, design: Design, log_returns: bool
+) -> Observations:
+    if y is None and returns is None:
+        raise EstimationError("there is nothing to fit: give y, or returns, or both.")
+    variances = None if y is None else as_variances(y)
+    increments = None if returns is None else as_series("returns", returns)
+    if variances is not None and increments is not None and increments.size != variances.size:
+        raise EstimationError(
+            f"there are {increments.size} returns for {variances.size} windows. Give one each."
+        )
+    return Observations(variances, increments, design, log_returns)
 
 
 def varying(series: Floats, fewest: int) -> Floats:

@@ -1,6 +1,6 @@
 """rho and mu, from the windows' returns r and any estimate of the other parameters.
 
-mu is mean(r) / eps. A return is correlated with the later windows only: with g as atop `design`,
+mu is mean(r) / eps. A return is correlated with the later windows only: with g as in `filters.design`,
 
     Cov(r_k, Y_(k+j)) = rho gamma theta eps g(kappa eps)^2 e^(-kappa (j delta - eps)),    j >= 1.
 

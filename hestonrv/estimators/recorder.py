@@ -8,7 +8,8 @@ import numpy as np
 from hestonrv._arrays import Floats, Ints
 from hestonrv._validation import count
 from hestonrv.errors import HestonError
-from hestonrv.estimators.base import Estimator, Fit
+from hestonrv.estimators.base import Estimator
+from hestonrv.estimators.jackknifed import Fit, Jackknifed
 from hestonrv.estimators.leverage import ReturnSums
 from hestonrv.estimators.moments.base import MomentEstimator
 from hestonrv.estimators.moments.lag_sums import LagSums
@@ -85,28 +86,12 @@ class Recorder:
             fit = self._streams[request].fit()
         else:
             inputs = (self._held[name] for name in _inputs(estimator))
-            fit = fit_whole(estimator, request.lag, self._design, self._edges, *inputs)
+            assert isinstance(estimator, Jackknifed)
+            fit = estimator.fit_whole(request.lag, self._design, self._edges, *inputs)
         windows = self._sampling.N
         summary = summarise(fit.values, self._design, windows, windows * self._design.delta)
         result = {name: summary[name] for name in estimator.quantities}
         return result if fit.lag is None else result | {"lag": fit.lag}
-
-
-def fit_whole(
-    estimator: Estimator,
-    lag: int | None,
-    design: Design,
-    edges: Ints,
-    series: Floats,
-    returns: Floats | None = None,
-) -> Fit:
-    """Fit paths that are in memory, with rho and mu if there are returns."""
-    fit = estimator.fit(series, design, edges, lag)
-    if returns is not None:
-        sums = ReturnSums(design, edges, fit.memory)
-        sums.add(series, returns)
-        fit.values |= sums.values(fit.values, estimator.observes_v)
-    return fit
 
 
 class _Stream:

@@ -1,25 +1,26 @@
-"""The parameters of one series, real or simulated."""
+"""The library's way in for arrays: the parameters of one series, and its filter at stated parameters."""
 
+import warnings
 from typing import Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from hestonrv._arrays import Floats, Ints
 from hestonrv._validation import positive
-from hestonrv.errors import EstimationError
-from hestonrv.estimators.inputs import as_series, as_variances, varying
-from hestonrv.estimators.quasi.base import FEWEST_WINDOWS
-from hestonrv.estimators.recorder import fit_whole
+from hestonrv.errors import EstimationError, HestonError, UnexplainedWindowWarning
+from hestonrv.estimators.inputs import as_observations
+from hestonrv.estimators.likelihoods import MODELS
 from hestonrv.estimators.registry import named
-from hestonrv.estimators.results import Estimate, ParameterEstimates
-from hestonrv.estimators.uncertainty.intervals import summarise
-from hestonrv.estimators.uncertainty.jackknife import batch_edges
+from hestonrv.estimators.results import ParameterEstimates
 from hestonrv.filters.design import Design
+from hestonrv.filters.filtered import Filtered
+from hestonrv.filters.observations import Observations
+from hestonrv.model import Heston
+
+_MOST_NAMED = 10
 
 
 def estimate_parameters(
-    y: ArrayLike,
+    y: ArrayLike | None,
     *,
     eps: float,
     J: float | None,
@@ -27,53 +28,103 @@ def estimate_parameters(
     returns: ArrayLike | None = None,
     estimator: str = "qmle",
     lag: float | Literal["auto"] = "auto",
+    model: str = "heston",
+    log_returns: bool = False,
 ) -> ParameterEstimates:
-    """Estimate the Heston parameters, with standard errors and 95% intervals.
+    """Estimate the parameters of one series, with standard errors and 95% intervals.
 
-    `y` holds the realized variances, per unit of time, of windows of length `eps` whose ends are `delta`
-    apart (by default, `eps`). A missing window is NaN, and keeps its place. `J` is the number of returns in
-    a window; it may be fractional, or None if the estimator can do without. `returns`, each window's
-    increment of R, add rho and mu.
+    Parameters
+    ----------
+    y
+        Each window's realized variance, per unit of time. A missing window is NaN, and keeps its place.
+        For "mle" it may be None: each window is then one return, as with daily closes.
+    eps, delta
+        The length of a window, and the time between the ends of two; by default, `eps`.
+    J
+        The number of returns in a window. It may be fractional, or None if the estimator can do without.
+    returns, log_returns
+        Each window's increment of R, or with `log_returns` of the log price. They add rho and mu.
+    estimator
+        "mle", "qmle", "qmle_pinned", "corrected", "paper" or "direct".
+    lag
+        For the last three: a time, like `eps`, rounded to whole windows. "auto" takes the lag at which
+        exp(-kappa u) is near 1/2.
+    model
+        "heston", or for "mle" also "bates" or "two-factor".
 
-    `lag` is a time, like `eps`, and is rounded to a whole number of windows. "auto" takes the lag at which
-    exp(-kappa u) is near 1/2. The likelihood estimators use no lag.
+    Returns
+    -------
+    ParameterEstimates
+        In the time unit of `eps`. Each reason to doubt them is also issued as a HestonWarning.
 
-    Raises EstimationError, with the reason, if the series admits no estimate.
+    Raises
+    ------
+    EstimationError
+        With the reason, if the series admits no estimate.
     """
-    method, design, series = named(estimator), Design.checked(eps, J, delta), as_variances(y)
-    windows = varying(series, FEWEST_WINDOWS).size
-    present = np.flatnonzero(~np.isnan(series))
-    span = int(present[-1] - present[0]) + 1
-    steps = _lag_in_windows(lag, design)
-    method.check_design(design, span, steps)
+    method, design = named(estimator).for_model(model), Design.checked(eps, J, delta)
+    estimates = method.estimate(
+        as_observations(y, returns, design, log_returns), _lag_in_windows(lag, design)
+    )
+    for doubt in (*estimates.doubts, *_unexplained(estimates.variance)):
+        warnings.warn(doubt, stacklevel=2)
+    return estimates
 
-    # Batches hold equal numbers of windows present, however long the gaps between them.
-    edges = np.concatenate([[0], present[batch_edges(windows)[1:-1]], [series.size]])
-    increments = None if returns is None else _as_returns(returns, series)[None]
-    with np.errstate(all="ignore"):
-        fit = fit_whole(method, steps, design, edges, series[None], increments)
-        if fit.failures:
-            raise EstimationError(f"the estimator '{estimator}' has no estimate: {fit.failures[0]}.")
-        summary = summarise(
-            fit.values, design, windows, _time_covered(present, fit.values["kappa"][0, 0], design)
-        )
-    return ParameterEstimates(
-        kappa=_estimate("kappa", summary),
-        theta=_estimate("theta", summary),
-        gamma=_estimate("gamma", summary),
-        rho=None if returns is None else _estimate("rho", summary),
-        mu=None if returns is None else _estimate("mu", summary),
-        estimator=estimator,
-        lag=None if fit.lag is None else float(fit.lag[0]),
-        windows=windows,
-        noise_variance=None if fit.noise_variance is None else float(fit.noise_variance[0]),
+
+def filter_series(
+    model: Heston | ParameterEstimates,
+    y: ArrayLike | None,
+    *,
+    eps: float,
+    J: float | None,
+    delta: float | None = None,
+    returns: ArrayLike | None = None,
+    log_returns: bool = False,
+) -> Filtered:
+    """The log likelihood of a series and its filtered variance, at stated parameters. Nothing is fitted.
+
+    Parameters
+    ----------
+    model
+        The parameters, or the estimates from another series, which bring the fitted law of the noise in Y.
+        Otherwise that law follows from J. V starts from the model's `v0`.
+    y, eps, J, delta, returns, log_returns
+        As for `estimate_parameters`.
+
+    Returns
+    -------
+    Filtered
+    """
+    return filter_observations(model, as_observations(y, returns, Design.checked(eps, J, delta), log_returns))
+
+
+def filter_observations(model: Heston | ParameterEstimates, observations: Observations) -> Filtered:
+    """`filter_series`, by the likelihood of the simplest model that has all these parameters."""
+    observations.design.refuse_overlap("the filter")
+    if not isinstance(model, Heston | ParameterEstimates):
+        raise HestonError(f"model must be a Heston or the result of a fit, not {model!r}")
+    nuisance = None if isinstance(model, Heston) else model.nuisance or None
+    # A fit's own `model` may start from its current variance, which says nothing of another series.
+    stated = model if isinstance(model, Heston) else model.stationary_model
+    for likelihood in MODELS.values():
+        if stated.values().keys() <= {parameter.name for parameter in likelihood.parameters}:
+            return likelihood.filter(stated, observations, nuisance)
+    raise HestonError(
+        "no filter serves this model. It may have jumps or a second factor, but not both, and no noise."
     )
 
 
-def _time_covered(present: Ints, kappa: float, design: Design) -> float:
-    """A gap hides little of V while it is shorter than 2 / kappa; a longer one counts for no more."""
-    gaps = np.diff(present) * design.delta
-    return design.delta + np.minimum(gaps, max(design.delta, 2 / kappa)).sum()
+def _unexplained(variance: Filtered | None) -> list[UnexplainedWindowWarning]:
+    windows = [] if variance is None else variance.unexplained.tolist()
+    if not windows:
+        return []
+    listed = ", ".join(map(str, windows[:_MOST_NAMED])) + ", ..." * (len(windows) > _MOST_NAMED)
+    return [
+        UnexplainedWindowWarning(
+            f"The fitted model cannot explain {len(windows)} window(s), worst first: {listed}. Check their "
+            "values; to fit without one, set it to NaN."
+        )
+    ]
 
 
 def _lag_in_windows(lag: float | str, design: Design) -> int | None:
@@ -82,28 +133,3 @@ def _lag_in_windows(lag: float | str, design: Design) -> int | None:
             raise EstimationError(f"lag must be a time or 'auto', not {lag!r}")
         return None
     return max(1, round(min(positive("lag", lag) / design.delta, 1e18)))
-
-
-def _as_returns(returns: ArrayLike, series: Floats) -> Floats:
-    increments = as_series("returns", returns)
-    if increments.size != series.size:
-        raise EstimationError(
-            f"there are {increments.size} returns for {series.size} windows. Give one each."
-        )
-    usable = np.count_nonzero(~np.isnan(increments[:-1] + series[1:]))
-    if usable < FEWEST_WINDOWS // 2:
-        raise EstimationError(
-            f"only {usable} returns are followed by a window, too few for rho. Leave the returns out."
-        )
-    return increments
-
-
-def _estimate(name: str, summary: dict[str, Floats]) -> Estimate:
-    row = summary[name][0]
-    if not np.isfinite(row).all():
-        raise EstimationError(
-            f"{name} rests on one short stretch of the series: without it there is no estimate, so no error "
-            "can be stated. Use a longer series, or another estimator or lag."
-        )
-    estimate, se, low, high = row.tolist()
-    return Estimate(estimate, se, (low, high))

@@ -13,8 +13,8 @@ from hestonrv.estimators import (
     filter_variance,
     fitted_autocorrelation,
     sample_autocorrelation,
-    scoring,
 )
+from hestonrv.estimators.quasi import scoring
 from hestonrv.model import Heston, Sampling
 from hestonrv.theory import autocovariance, realized_covariance
 

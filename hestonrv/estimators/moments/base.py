@@ -7,7 +7,7 @@ import numpy as np
 
 from hestonrv._arrays import Floats, Ints
 from hestonrv.errors import EstimationError
-from hestonrv.estimators.base import Estimator, Fit
+from hestonrv.estimators.jackknifed import Fit, Jackknifed
 from hestonrv.estimators.moments.lag_sums import LagSums
 from hestonrv.estimators.uncertainty.jackknife import leave_one_out
 from hestonrv.filters.design import Design
@@ -32,7 +32,7 @@ class Moments(NamedTuple):
         return cls(mean, variance, products / pairs - mean**2, variance - changes / (2 * pairs))
 
 
-class MomentEstimator(Estimator):
+class MomentEstimator(Jackknifed):
     """An estimator that is a function of the mean, the variance and one autocovariance."""
 
     uses_lag = True

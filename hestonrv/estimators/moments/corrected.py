@@ -1,6 +1,6 @@
 """The moment estimator with the sampling noise and the window's averaging taken out.
 
-It solves the equations atop `design` for K0 and x = kappa eps:
+It solves the equations in `filters.design` for K0 and x = kappa eps:
 
     Var Y - (2/J) theta^2 = K0 (a(x) + (2/J) a(x/J)),    Cov(Y(t), Y(t + u)) = K0 b(x) e^(-x u / eps)
 """

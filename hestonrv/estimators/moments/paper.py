@@ -11,7 +11,8 @@ import numpy as np
 from hestonrv._arrays import Floats
 from hestonrv.estimators.moments.base import MomentEstimator, Moments
 from hestonrv.filters.design import Design
-from hestonrv.theory import moments_to_parameters
+from hestonrv.model import Heston, Sampling
+from hestonrv.theory import moment_estimator_limit, moments_to_parameters
 
 
 class Paper(MomentEstimator):
@@ -26,3 +27,8 @@ class Paper(MomentEstimator):
         return dict(
             zip(self.quantities, (kappa, theta, gamma, moments.mean, moments.variance, ku), strict=True)
         )
+
+    def limit(self, model: Heston, sampling: Sampling, lag: int | None) -> dict[str, float]:
+        if self.observes_v or sampling.overlaps or not lag:
+            return {}
+        return moment_estimator_limit(model, lag * sampling.delta, eps=sampling.eps, J=sampling.J)

@@ -1,9 +1,9 @@
 """What the two quasi-likelihood estimators share.
 
-By the moments atop `design`, Y is an AR(1) of variance b K0 and decay e^(-kappa delta), plus white noise of
-variance noise + (a - b) K0: an ARMA(1,1). Its Gaussian likelihood uses second moments only, so its maximum is
-consistent though Y is far from Gaussian. theta is the sample mean: left free, it trades against the noise on
-real data. The parameters are without units and nearly uncorrelated:
+By the moments in `filters.design`, Y is an AR(1) of variance b K0 and decay e^(-kappa delta), plus white
+noise of variance noise + (a - b) K0: an ARMA(1,1). Its Gaussian likelihood uses second moments only, so its
+maximum is consistent though Y is far from Gaussian. theta is the sample mean: left free, it trades against
+the noise on real data. The parameters are without units and nearly uncorrelated:
 
     log k = log(kappa delta),    log d = log(k K0 / theta^2),    log(1 + noise / (d theta^2))
 
@@ -18,15 +18,14 @@ from typing import ClassVar
 import numpy as np
 
 from hestonrv._arrays import Floats, Ints
-from hestonrv.errors import EstimationError
-from hestonrv.estimators.base import Estimator, Fit
+from hestonrv.estimators.jackknifed import Fit, Jackknifed
 from hestonrv.estimators.moments.lag_sums import LagSums
+from hestonrv.estimators.quasi import kalman
 from hestonrv.estimators.quasi.scoring import Problems
 from hestonrv.estimators.uncertainty.jackknife import leave_one_out
-from hestonrv.filters import linear
 from hestonrv.filters.design import Design, covariance_factor, variance_factor
+from hestonrv.model import Heston
 
-FEWEST_WINDOWS = 20
 FASTEST_DECAY = 6.0  # kappa delta; neighbouring windows are then all but independent
 FEWEST_RELAXATIONS = 0.01  # kappa T
 LEAST_EVIDENCE = 6.0  # twice the log likelihood ratio against white noise: 5% for two parameters
@@ -36,12 +35,10 @@ REPLICATE_TOLERANCE = 0.05  # a shorter step is taken on trust, which spares lon
 STARTS = [(k, k * ratio) for k in (0.002, 0.03, 0.4) for ratio in (1, 10, 300)]
 
 
-class LikelihoodEstimator(Estimator):
+class QuasiLikelihood(Jackknifed):
     """The Gaussian likelihood of Y, given a rule for the noise variance."""
 
-    quantities = ("kappa", "theta", "gamma", "rho", "mu")
-    uses_lag = False
-    holds_path = True
+    quantities = tuple(parameter.name for parameter in Heston.parameters)
     cost = 120.0
     parameters: ClassVar[int]
 
@@ -51,11 +48,7 @@ class LikelihoodEstimator(Estimator):
 
     def check_design(self, design: Design, windows: int, lag: int | None) -> None:
         super().check_design(design, windows, lag)
-        design.refuse_overlap(f"the estimator '{self.name}'")
-        if windows < FEWEST_WINDOWS:
-            raise EstimationError(
-                f"the estimator '{self.name}' needs at least {FEWEST_WINDOWS} windows, not {windows}."
-            )
+        self.check_for_likelihood(design, windows)
 
     def coordinates(self, points: Floats, design: Design) -> Floats:
         """The filter's (log k, w, s) at points (..., parameters)."""
@@ -83,7 +76,7 @@ class LikelihoodEstimator(Estimator):
 
         log_k, w, _ = problems.coordinates(best).T.copy()
         k = np.exp(log_k)
-        sums = linear.likelihood_sums(series, problems.rows, problems.mean, k, w, np.tile(edges, (paths, 1)))
+        sums = kalman.likelihood_sums(series, problems.rows, problems.mean, k, w, np.tile(edges, (paths, 1)))
         sums = leave_one_out(sums.transpose(0, 2, 1)).transpose(0, 2, 1)
         white = count[:, 0] * np.log(squares[:, 0] / total[:, 0] / theta[:, 0] - 1)
         failures = _failures(problems, best, converged, white - _profile(sums[:, 0]))
@@ -104,8 +97,8 @@ class LikelihoodEstimator(Estimator):
 
 def _profile(sums: Floats) -> Floats:
     """The objective at the best s, less a constant."""
-    count = sums[..., linear.COUNT]
-    return count * np.log(sums[..., linear.SQUARES] / count) + sums[..., linear.LOG_F]
+    count = sums[..., kalman.COUNT]
+    return count * np.log(sums[..., kalman.SQUARES] / count) + sums[..., kalman.LOG_F]
 
 
 def _start(problems: Problems) -> Floats:
@@ -114,9 +107,9 @@ def _start(problems: Problems) -> Floats:
     k, w = np.tile(np.array(STARTS).T, paths)
     rows = problems.rows.repeat(len(STARTS))
     edges = np.tile([0, windows], (len(rows), 1))
-    sums = linear.likelihood_sums(problems.series, rows, problems.mean[rows], k, w, edges)[:, 0]
+    sums = kalman.likelihood_sums(problems.series, rows, problems.mean[rows], k, w, edges)[:, 0]
     best = _profile(sums).reshape(paths, -1).argmin(axis=1) + len(STARTS) * problems.rows
-    k, w, variance = k[best], w[best], sums[best, linear.SQUARES] / sums[best, linear.COUNT]
+    k, w, variance = k[best], w[best], sums[best, kalman.SQUARES] / sums[best, kalman.COUNT]
     points = np.column_stack([np.log(k), np.log(k * variance), np.log1p(w / k)])
     return points[:, : len(problems.lower)].clip(problems.lower, problems.upper)
 
@@ -131,7 +124,7 @@ def _replicates(problems: Problems, best: Floats, sums: Floats, theta: Floats, e
     rows = problems.rows.repeat(batches)
     omit = np.tile(np.column_stack([edges[:-1], edges[1:]]), (paths, 1))
     sums, mean = sums.reshape(len(rows), -1).copy(), theta.ravel()
-    for columns in (slice(linear.SQUARES, linear.SQUARES + 1), linear.SQUARES_SLOPE, linear.ERROR_MATRIX):
+    for columns in (slice(kalman.SQUARES, kalman.SQUARES + 1), kalman.SQUARES_SLOPE, kalman.ERROR_MATRIX):
         sums[:, columns] *= (problems.mean[rows] / mean)[:, None] ** 2  # into units of the replicate's mean
     reduced = replace(problems, rows=rows, mean=mean, omit=omit)
     points, remainder, _ = reduced.descend(best[rows], REPLICATE_TOLERANCE, sums)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from hestonrv._arrays import Floats
-from hestonrv.estimators.quasi.base import LikelihoodEstimator
+from hestonrv.estimators.quasi.base import QuasiLikelihood
 from hestonrv.filters.design import Design
 
 
-class Qmle(LikelihoodEstimator):
+class Qmle(QuasiLikelihood):
     name = "qmle"
     parameters = 3
 

@@ -3,14 +3,15 @@
 import numpy as np
 
 from hestonrv._arrays import Floats
-from hestonrv.estimators.quasi.base import LikelihoodEstimator
+from hestonrv.estimators.quasi.base import QuasiLikelihood
 from hestonrv.filters.design import Design
 
 
-class QmlePinned(LikelihoodEstimator):
+class QmlePinned(QuasiLikelihood):
     name = "qmle_pinned"
     parameters = 2
     needs_J = True
+    trusts_noise = True
 
     def noise(self, points: Floats, design: Design) -> Floats:
         log_k, log_d = points[..., 0], points[..., 1]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hestonrv._arrays import Floats, Ints
-from hestonrv.filters import linear
+from hestonrv.estimators.quasi import kalman
 
 MOST_STEPS = 200
 LONGEST_STEP = 1.0
@@ -65,7 +65,7 @@ class Problems:
         jacobian = (around[:, 1 : size + 1] - around[:, size + 1 :]) / (2 * NUDGE)
         log_k, w, s = around[:, 0].T.copy()
         sums = self._filter(which, np.exp(log_k), w) if sums is None else sums
-        objective = sums[:, linear.COUNT] * s + sums[:, linear.LOG_F] + sums[:, linear.SQUARES] * np.exp(-s)
+        objective = sums[:, kalman.COUNT] * s + sums[:, kalman.LOG_F] + sums[:, kalman.SQUARES] * np.exp(-s)
 
         gradient, information = _derivatives(sums, s)
         gradient = np.einsum("nia,na->ni", jacobian, gradient)
@@ -77,7 +77,7 @@ class Problems:
     def _filter(self, which: Ints, k: Floats, w: Floats) -> Floats:
         edges = np.zeros((len(which), 4), dtype=np.int64)
         edges[:, 1:3], edges[:, 3] = self.omit[which], self.series.shape[1]
-        parts = linear.likelihood_sums(self.series, self.rows[which], self.mean[which], k, w, edges)
+        parts = kalman.likelihood_sums(self.series, self.rows[which], self.mean[which], k, w, edges)
         return parts[:, 0] + parts[:, 2]
 
     def _within_bounds(self, points: Floats, step: Floats) -> Floats:
@@ -91,12 +91,12 @@ def _derivatives(sums: Floats, s: Floats) -> tuple[Floats, Floats]:
     """The objective's gradient and expected Hessian in the filter's coordinates."""
     precision = np.exp(-s)[:, None]
     gradient, information = np.empty((len(sums), 3)), np.empty((len(sums), 3, 3))
-    gradient[:, :2] = sums[:, linear.LOG_F_SLOPE] + precision * sums[:, linear.SQUARES_SLOPE]
-    gradient[:, 2] = sums[:, linear.COUNT] - precision[:, 0] * sums[:, linear.SQUARES]
-    block = 2 * precision * sums[:, linear.ERROR_MATRIX] + sums[:, linear.LOG_F_MATRIX]
+    gradient[:, :2] = sums[:, kalman.LOG_F_SLOPE] + precision * sums[:, kalman.SQUARES_SLOPE]
+    gradient[:, 2] = sums[:, kalman.COUNT] - precision[:, 0] * sums[:, kalman.SQUARES]
+    block = 2 * precision * sums[:, kalman.ERROR_MATRIX] + sums[:, kalman.LOG_F_MATRIX]
     information[:, :2, :2] = block[:, SYMMETRIC]
-    information[:, :2, 2] = information[:, 2, :2] = sums[:, linear.LOG_F_SLOPE]
-    information[:, 2, 2] = sums[:, linear.COUNT]
+    information[:, :2, 2] = information[:, 2, :2] = sums[:, kalman.LOG_F_SLOPE]
+    information[:, 2, 2] = sums[:, kalman.COUNT]
     return gradient, information
 
 
