@@ -7,7 +7,7 @@ from hestonrv._durations import DAY, parse_duration
 from hestonrv._hours import Hours, parse_hours, parse_zone
 from hestonrv._validation import check_choice, positive
 from hestonrv.errors import HestonError
-from hestonrv.measures.windowed import MEASURES
+from hestonrv.measures import MEASURES
 
 Measure: TypeAlias = str  # a name in MEASURES
 Overnight: TypeAlias = Literal["scale", "drop"]

@@ -10,7 +10,7 @@ from hestonrv.errors import DataError
 from hestonrv.market.exceptions import TooLittleDataError
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
-from hestonrv.measures.windowed import MEASURES, WindowedReturns
+from hestonrv.measures import MEASURES, WindowedReturns
 
 FEWEST_WINDOWS = 50
 FEWEST_DAYS = 20
@@ -47,11 +47,12 @@ def measure_windows(
     """Variance per day in each window that has enough of its `full` share, and the effective J."""
     if not len(data.returns):
         raise too_little("no window is full")
-    rate, efficiency = MEASURES[options.measure](data)
+    measure = MEASURES[options.measure].learn(data)
+    rate = measure.apply(data)
     covered = data.total(data.shares)
     rate[covered < LEAST_COVERAGE * full] = np.nan
     present = ~np.isnan(rate)
     ledger.count("missing_windows", np.sum(~present))
     if not present.any():
         raise too_little("no window is full")
-    return rate, efficiency / float(np.mean(data.total(data.shares**2)[present] / covered[present] ** 2))
+    return rate, measure.effective_J(data, present)
