@@ -10,23 +10,14 @@ from hestonrv.errors import DataError
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
 from hestonrv.market.prepare.realized import RealizedSeries, increments_of_r, overnight_scale
+from hestonrv.market.prepare.supplied_dates import find_early_summers, true_days
+from hestonrv.market.prepare.supplied_units import annual_variance, find_units
 from hestonrv.market.prepare.ticks import Ticks, cleaned, day_numbers
 from hestonrv.market.prepare.windows import too_little
 from hestonrv.market.time.calendar import find_calendar
 from hestonrv.reading import PriceSeries
 
-# The factor that makes a value decimal, the power that makes it a variance, and whether it is annual.
-_UNITS = {
-    "variance": (1.0, 1, False),
-    "percent-squared": (1e-4, 1, False),
-    "volatility": (1.0, 2, False),
-    "percent": (0.01, 2, False),
-    "annual-variance": (1.0, 1, True),
-    "annual-volatility": (1.0, 2, True),
-    "annual-percent": (0.01, 2, True),
-}
-_PLAUSIBLE_VOLATILITY = (0.02, 2.0)  # a year
-_PLAUSIBLE_SHARE = (0.25, 2.0)  # of the variance of the close-to-close returns
+_ONE_A_DAY = 0.6  # days over rows: above one half, so that two rows a day are not taken for repeats
 
 
 def ready_series(
@@ -35,8 +26,9 @@ def ready_series(
     """Y from the column, one window a day. Prices beside it give rho, mu and the overnight scale."""
     _check_options(options)
     days = day_numbers(wall)
+    days = true_days(days, find_early_summers(days), ledger)
     last = last_of_each(days)
-    if last.mean() < 0.6:
+    if last.mean() < _ONE_A_DAY:
         raise DataError(
             "--realized takes one value a day, and most days here have several rows. Leave it out."
         )
@@ -58,12 +50,13 @@ def ready_series(
     has_prices = bool(paired.sum() > usable.sum() / 2)
 
     per_year = calendar.per_year
-    units = options.units or _evident_units(values, returns if has_prices else None, per_year)
-    evidence = "the size of the returns" if has_prices else "its size"
-    ledger.guess(
-        "realized units", f"{units}, {'as given' if options.units else f'from {evidence}'}", "--units"
-    )
-    within = _annual_variance(values, units, per_year)
+    units: str | None = options.units
+    why = "as given"
+    if units is None:
+        name = series.realized_column or ""
+        units, why = find_units(values, returns if has_prices else None, name, per_year, ledger)
+    ledger.guess("realized units", f"{units}, {why}", "--units")
+    within = annual_variance(values, units, per_year)
     whole_day, se = (
         overnight_scale(returns[paired] ** 2 * per_year, within[paired]) if has_prices else (1.0, 0.0)
     )
@@ -100,25 +93,3 @@ def _overnight_text(has_prices: bool, options: Options) -> str:
     if options.overnight == "drop":
         return "the series as given"
     return "the series scaled to the variance of the close-to-close returns"
-
-
-def _annual_variance(values: Floats, units: str, per_year: float) -> Floats:
-    factor, power, annual = _UNITS[units]
-    return (factor * values) ** power * (1 if annual else per_year)
-
-
-def _evident_units(values: Floats, returns: Floats | None, per_year: float) -> str:
-    """The one unit that makes the series plausible; anything less plain is the user's to state."""
-    levels = {units: float(np.nanmean(_annual_variance(values, units, per_year))) for units in _UNITS}
-    if returns is None:
-        low, high = (bound**2 for bound in _PLAUSIBLE_VOLATILITY)
-    else:
-        low, high = (bound * float(np.nanmean(returns**2)) * per_year for bound in _PLAUSIBLE_SHARE)
-    plausible = [units for units, level in levels.items() if low <= level <= high]
-    if len(plausible) == 1:
-        return plausible[0]
-    readings = ", ".join(f"{units} ({math.sqrt(levels[units]):.1%})" for units in plausible or _UNITS)
-    raise DataError(
-        "The units of the --realized column are not evident. State them with --units. "
-        f"Each implies this volatility a year: {readings}."
-    )
