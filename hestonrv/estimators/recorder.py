@@ -1,9 +1,10 @@
 """Estimates from paths that arrive piece by piece, as a study simulates them."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hestonrv._arrays import Floats, Ints
 from hestonrv._validation import count
@@ -13,11 +14,12 @@ from hestonrv.estimators.jackknifed import Fit, Jackknifed
 from hestonrv.estimators.leverage import ReturnSums
 from hestonrv.estimators.moments.base import MomentEstimator
 from hestonrv.estimators.moments.lag_sums import LagSums
+from hestonrv.estimators.one_by_one import fit_one_by_one
 from hestonrv.estimators.registry import named
 from hestonrv.estimators.uncertainty.intervals import summarise
 from hestonrv.estimators.uncertainty.jackknife import batch_edges
 from hestonrv.filters.design import Design
-from hestonrv.model import Sampling
+from hestonrv.model import Heston, Sampling
 
 
 class Request(NamedTuple):
@@ -32,12 +34,38 @@ class Recorder:
 
     A moment estimator with a fixed lag keeps sums only. The others share one copy of the series they need.
     A path's numbers do not depend on the other requests, the other paths or the sizes of the pieces.
+
+    Parameters
+    ----------
+    requests, sampling, paths
+        What to estimate, from which windows of how many paths.
+    J
+        The effective number of returns in a window, if Y is not their plain sum of squares.
+    estimators
+        By name, those that are not ours as they stand: a user's, or one set to fit another model.
+    truth
+        The model of the paths, if each path's Fisher information is wanted.
     """
 
-    def __init__(self, requests: Sequence[Request], sampling: Sampling, paths: int) -> None:
-        self._sampling, self._paths = sampling, count("paths", paths)
-        self._design, self._edges = Design.of(sampling), batch_edges(sampling.N)
-        self._estimators = {request: named(request.estimator) for request in requests}
+    def __init__(
+        self,
+        requests: Sequence[Request],
+        sampling: Sampling,
+        paths: int,
+        *,
+        J: float | None = None,
+        estimators: Mapping[str, Estimator] | None = None,
+        truth: Heston | None = None,
+    ) -> None:
+        self._sampling, self._paths, self._truth = sampling, count("paths", paths), truth
+        self._design, self._edges = (
+            Design(sampling.eps, J or sampling.J, sampling.delta),
+            batch_edges(sampling.N),
+        )
+        self._estimators = {
+            request: (estimators or {}).get(request.estimator) or named(request.estimator)
+            for request in requests
+        }
         self._streams: dict[Request, _Stream] = {}
         self._held: dict[str, Floats] = {}
         self._seen = 0
@@ -70,23 +98,29 @@ class Recorder:
             held[:, self._seen : stop] = piece[name]
         self._seen = stop
 
-    def results(self) -> dict[Request, dict[str, Floats]]:
+    def results(self) -> dict[Request, dict[str, NDArray[Any]]]:
         """For each request and quantity, (paths, 4): the estimate, its standard error and its 95% interval.
 
         What does not exist on a path is NaN. Estimators that use a lag add "lag", (paths,), as a time.
+        Those that fit one path at a time add "given" (the names of its quantities), "failure" and "doubt",
+        as UTF-8, and "warranted" (1 if the path needs more than Heston's model). With a `truth`, those that
+        can add "information", a matrix a path, and "informed", the names of its rows.
         """
         if self._seen < self._sampling.N:
             raise HestonError(f"only {self._seen} of N = {self._sampling.N} windows were added; add the rest")
         with np.errstate(all="ignore"):
             return {request: self._result(request) for request in self._estimators}
 
-    def _result(self, request: Request) -> dict[str, Floats]:
+    def _result(self, request: Request) -> dict[str, NDArray[Any]]:
         estimator = self._estimators[request]
+        if not isinstance(estimator, Jackknifed):
+            return fit_one_by_one(
+                estimator, self._design, self._held["y"], self._held["returns"], self._truth
+            )
         if request in self._streams:
             fit = self._streams[request].fit()
         else:
             inputs = (self._held[name] for name in _inputs(estimator))
-            assert isinstance(estimator, Jackknifed)
             fit = estimator.fit_whole(request.lag, self._design, self._edges, *inputs)
         windows = self._sampling.N
         summary = summarise(fit.values, self._design, windows, windows * self._design.delta)
@@ -116,4 +150,4 @@ class _Stream:
 
 def _inputs(estimator: Estimator) -> tuple[str, ...]:
     series = "v" if estimator.observes_v else "y"
-    return (series, "returns") if "rho" in estimator.quantities else (series,)
+    return (series, "returns") if "rho" in estimator.quantities or estimator.one_by_one else (series,)

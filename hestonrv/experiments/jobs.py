@@ -16,8 +16,14 @@ from hestonrv.model import Sampling
 from hestonrv.simulation import Case, Scheme, Segment, batch_size
 
 Records: TypeAlias = NDArray[Any]  # a structured array with a row a path
+Labels: TypeAlias = tuple[tuple[str, float | str], ...]  # columns beyond the usual ones, with their values
 
+MOST_JOBS = 10_000
 _MOST_CHUNKS_A_TASK = 12  # more would save little, and hold more paths in memory
+_SECONDS_A_CHUNK = 2  # of a slow recipe: what Ctrl-C may lose, and how often progress shows
+_WORK_A_REPEAT = (
+    5  # each part of a batch simulates all of it, so its recipe should take this many times longer
+)
 
 
 class Collector(Protocol):
@@ -33,8 +39,13 @@ class Recipe(ABC):
 
     priced: ClassVar[bool] = False
 
+    @property
+    def first_price(self) -> float:
+        """Where the price starts, which matters only if it is rounded to ticks."""
+        return 100.0
+
     @abstractmethod
-    def collector(self, sampling: Sampling, paths: int) -> Collector:
+    def collector(self, case: Case, paths: int) -> Collector:
         """A fresh collector for a batch of paths."""
 
     def cost(self, sampling: Sampling) -> float:
@@ -43,14 +54,15 @@ class Recipe(ABC):
 
 
 class Chunk(NamedTuple):
-    """One batch of a job's paths, and all that determines its records."""
+    """The rows `part` of one batch of a job's paths, and all that determines their records."""
 
     seed: int
     scheme: Scheme
     case: Case
     recipe: Recipe
     batch: int
-    paths: int
+    paths: int  # in the whole batch
+    part: range
 
     @property
     def name(self) -> str:
@@ -58,12 +70,14 @@ class Chunk(NamedTuple):
 
     @property
     def cost(self) -> float:
-        return self.paths * (self.scheme.cost(self.case) + self.recipe.cost(self.case.sampling))
+        return self.paths * self.scheme.cost(self.case) + len(self.part) * self.recipe.cost(
+            self.case.sampling
+        )
 
 
 @dataclass(frozen=True)
 class Job:
-    """`J_rule` and `regime` only label the results: they have no part in the numbers."""
+    """`J_rule`, `regime` and `labels` only label the results: they have no part in the numbers."""
 
     case: Case
     scheme: Scheme
@@ -71,32 +85,44 @@ class Job:
     paths: int
     J_rule: str
     regime: str = ""
+    labels: Labels = ()
 
     @cached_property
     def batch_size(self) -> int:
         return batch_size(self.scheme.steps(self.case))
 
+    @cached_property
+    def part_size(self) -> int:
+        """The most paths in a chunk. A seed's paths depend on the size of a batch, so that cannot shrink."""
+        work = self.recipe.cost(self.case.sampling)
+        seconds = max(_SECONDS_A_CHUNK, _WORK_A_REPEAT * self.batch_size * self.scheme.cost(self.case))
+        return self.batch_size if work * self.batch_size <= seconds else max(1, int(seconds / work))
+
     @property
-    def batches(self) -> int:
-        return math.ceil(self.paths / self.batch_size)
+    def chunk_count(self) -> int:
+        batches, rest = divmod(self.paths, self.batch_size)
+        return batches * math.ceil(self.batch_size / self.part_size) + math.ceil(rest / self.part_size)
 
     @property
     def cost(self) -> float:
         """Rough CPU seconds, were it simulated alone."""
-        return Chunk(0, self.scheme, self.case, self.recipe, 0, self.paths).cost
+        repeats = math.ceil(min(self.paths, self.batch_size) / self.part_size)
+        return self.paths * (repeats * self.scheme.cost(self.case) + self.recipe.cost(self.case.sampling))
 
     def chunks(self, seed: int) -> list[Chunk]:
-        size = self.batch_size
-        return [
-            Chunk(seed, self.scheme, self.case, self.recipe, batch, min(size, self.paths - batch * size))
-            for batch in range(self.batches)
-        ]
+        chunks = []
+        for batch, first in enumerate(range(0, self.paths, self.batch_size)):
+            rows = range(min(self.batch_size, self.paths - first))
+            parts = (rows[row : row + self.part_size] for row in rows[:: self.part_size])
+            chunks += [Chunk(seed, self.scheme, self.case, self.recipe, batch, len(rows), p) for p in parts]
+        return chunks
 
     def describe(self) -> dict[str, Any]:
         """The resolved values that tell this job from the others of its experiment."""
         model, sampling = self.case
         labels = {"rho": model.rho, "regime": self.regime, "J_rule": self.J_rule}
-        return labels | vars(sampling) | {"paths": self.paths}
+        windows = {"eps": sampling.eps, "J": sampling.J, "N": sampling.N, "delta": sampling.delta}
+        return labels | windows | {"paths": self.paths} | dict(self.labels)
 
 
 Task: TypeAlias = tuple[Chunk, ...]
@@ -106,8 +132,8 @@ def group_into_tasks(chunks: Iterable[Chunk]) -> Iterator[Task]:
     """Put together the chunks that can share their paths of V. That changes none of their records."""
     groups: dict[object, list[Chunk]] = {}
     for chunk in chunks:
-        seed, scheme, case, recipe, batch, paths = chunk
-        shared = seed, scheme, scheme.path_key(case), recipe.priced, batch, paths
+        seed, scheme, case, recipe, batch, paths, part = chunk
+        shared = seed, scheme, scheme.path_key(case), recipe.priced, recipe.first_price, batch, paths, part
         groups.setdefault(shared, []).append(chunk)
     for group in groups.values():
         for first in range(0, len(group), _MOST_CHUNKS_A_TASK):
@@ -117,11 +143,12 @@ def group_into_tasks(chunks: Iterable[Chunk]) -> Iterator[Task]:
 def perform(task: Task) -> list[Records]:
     """Simulate a task. This is all that a worker does: it touches no file."""
     first = task[0]
-    collectors = [chunk.recipe.collector(chunk.case.sampling, chunk.paths) for chunk in task]
-    cases = [chunk.case for chunk in task]
-    for segments in first.scheme.stream(cases, first.paths, (first.seed, first.batch), first.recipe.priced):
+    collectors = [chunk.recipe.collector(chunk.case, len(chunk.part)) for chunk in task]
+    cases, rows = [chunk.case for chunk in task], slice(first.part.start, first.part.stop)
+    seed, recipe = (first.seed, first.batch), first.recipe
+    for segments in first.scheme.stream(cases, first.paths, seed, recipe.priced):
         for collector, segment in zip(collectors, segments, strict=True):
-            collector.add(segment)
+            collector.add(Segment(*(array[rows] for array in segment)))
     return [collector.records() for collector in collectors]
 
 

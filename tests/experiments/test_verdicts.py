@@ -7,7 +7,7 @@ import pytest
 
 import hestonrv
 from hestonrv.experiments.claims import judge
-from hestonrv.experiments.claims.verdict import Check, Measure, decide
+from hestonrv.experiments.claims.verdict import Check, Finding, decide
 
 YES, NO, OPEN = "reproduced", "not reproduced", "inconclusive"
 
@@ -128,7 +128,7 @@ def test_another_regime_or_horizon_gets_only_the_verdicts_that_apply():
 
 
 def test_one_failed_check_outweighs_an_open_one():
-    inside, unclear, outside = (Check(Measure(value, 0.1, True), 0, 1) for value in (0.5, 0.9, 1.4))
+    inside, unclear, outside = (Check(Finding(value, 0.1, True), 0, 1) for value in (0.5, 0.9, 1.4))
     assert [decide(checks) for checks in ([inside], [inside, unclear], [unclear, outside])] == [YES, OPEN, NO]
 
 

@@ -10,7 +10,7 @@ from hestonrv.experiments.rows import Row
 
 __all__ = ["CLAIMS", "Verdict", "judge"]
 
-CLAIMS = {"paper": paper.CLAIMS, "conjectures": conjectures.CLAIMS}
+CLAIMS = {"paper": paper.PAPER_CLAIMS, "conjectures": conjectures.CONJECTURES}
 
 
 def judge(sets: Iterable[str], tables: Sequence[tuple[Experiment, dict[str, list[Row]]]]) -> list[Verdict]:

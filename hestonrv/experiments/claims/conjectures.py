@@ -3,11 +3,11 @@
 import math
 from functools import partial
 
-from hestonrv.experiments.claims.evidence import PARAMETERS, Claim, Evidence, measure, slope
+from hestonrv.experiments.claims.evidence import PAPER_PARAMETERS, Claim, Evidence, finding, slope
 from hestonrv.experiments.claims.verdict import (
     ABOUT,
     Check,
-    Measure,
+    Finding,
     Verdict,
     about,
     decide,
@@ -39,7 +39,7 @@ def rate_turns(name: str, evidence: Evidence) -> Verdict:
     """RMSE^2 = bias^2 + spread^2, so the rate must turn if the bias falls faster than the spread."""
     rows = [evidence.estimate(name, eps, 1 / eps) for eps in _LONG_STUDY_EPS]
     direct = evidence.estimate(name, rows[-1]["eps"], rows[-1]["J"], "direct")
-    spread, to_direct = slope(rows, "spread"), ratio(measure(rows[-1], "spread"), measure(direct, "rmse"))
+    spread, to_direct = slope(rows, "spread"), ratio(finding(rows[-1], "spread"), finding(direct, "rmse"))
     checks = [Check(spread, 0.4, 0.6), about(to_direct, 1)]
     ours = f"spread: slope {spread}, {to_direct} times the error from V at ε = 1e-4"
     rule = f"The spread has a slope within 0.1 of 1/2 and ends within a factor {ABOUT} of the RMSE from V"
@@ -62,12 +62,12 @@ def rate_turns(name: str, evidence: Evidence) -> Verdict:
     )
 
 
-def _turning_point(rows: list[Row]) -> Measure:
+def _turning_point(rows: list[Row]) -> Finding:
     """Where a bias of b eps equals a spread of s sqrt(eps): at (s / b)^2."""
 
-    def coefficient(column: str, power: float, cells: list[Row]) -> Measure:
+    def coefficient(column: str, power: float, cells: list[Row]) -> Finding:
         return geometric_mean(
-            [ratio(measure(row, column), Measure(row["eps"] ** power, 0, True)) for row in cells]
+            [ratio(finding(row, column), Finding(row["eps"] ** power, 0, True)) for row in cells]
         )
 
     spread, bias = coefficient("spread", 0.5, rows), coefficient("bias", 1, rows[:_WITH_CLEAR_BIAS])
@@ -79,8 +79,8 @@ def wide_window_is_best(name: str, evidence: Evidence) -> Verdict:
     fewer, more = (evidence.estimate(name, eps, 1 / eps) for eps in (0.05, 0.02))
     low, wanted, high = (math.log(row["N"] * row["J"]) for row in (fewer, wide, more))
     share = (wanted - low) / (high - low)
-    narrow = geometric_mean([measure(fewer, "rmse"), measure(more, "rmse")], [1 - share, share])
-    loss = ratio(measure(wide, "rmse"), narrow)
+    narrow = geometric_mean([finding(fewer, "rmse"), finding(more, "rmse")], [1 - share, share])
+    loss = ratio(finding(wide, "rmse"), narrow)
     return Verdict(
         f"Advice: for {name}, take a wide window with many points",
         "J = 1/ε² at a large ε is the best use of the returns",
@@ -90,8 +90,8 @@ def wide_window_is_best(name: str, evidence: Evidence) -> Verdict:
     )
 
 
-CLAIMS: tuple[Claim, ...] = (
+CONJECTURES: tuple[Claim, ...] = (
     l4_order,
-    *(partial(rate_turns, name) for name in PARAMETERS),
-    *(partial(wide_window_is_best, name) for name in PARAMETERS),
+    *(partial(rate_turns, name) for name in PAPER_PARAMETERS),
+    *(partial(wide_window_is_best, name) for name in PAPER_PARAMETERS),
 )

@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
-from hestonrv.experiments.claims.verdict import Measure, Verdict
+from hestonrv.experiments.claims.verdict import Finding, Verdict
 from hestonrv.experiments.kinds import Estimation, Experiment, LqError
 from hestonrv.experiments.rows import Row, where
 from hestonrv.experiments.slopes import log_slope
+from hestonrv.measures import MEASURES
 from hestonrv.model import Heston
 
 PAPER_MODEL = Heston(kappa=1.7, theta=4, gamma=2, mu=0.05, v0=2)
 PAPER_LAG = 0.6
-PARAMETERS = ("kappa", "theta", "gamma")
+PAPER_PARAMETERS = ("kappa", "theta", "gamma")  # those that the paper estimates
 
 # Below these, standard errors of fourth powers and of RMSEs are themselves too rough to judge by.
 _FEWEST_PATHS = {"pooled": 5000, "rmse": 50, "spread": 50, "bias": 50}
@@ -33,12 +34,11 @@ class Evidence:
         self.errors: list[Row] = []
         self.estimates: list[Row] = []
         for experiment, own in tables:
-            if replace(experiment.model, rho=0.0) != PAPER_MODEL:
-                continue
-            if isinstance(experiment, LqError) and experiment.horizon == 1:
-                self.errors += own["errors"]
+            if isinstance(experiment, LqError) and experiment.horizon == 1 and experiment.target == "spot":
+                self.errors += _in_paper_setting(experiment, own["errors"])
             elif isinstance(experiment, Estimation):
-                self.estimates += filter(_in_paper_regime, where(own["errors"], rho=0))
+                rows = where(_in_paper_setting(experiment, own["errors"]), rho=0)
+                self.estimates += filter(_in_paper_regime, rows)
 
     def error(self, eps: float, J: float, q: int, rho: float = 0) -> Row:
         return _largest(where(self.errors, eps=eps, J=round(J), q=q, rho=rho))
@@ -51,16 +51,27 @@ class Evidence:
         return _largest(row for row in rows if row["lag_rule"] != "auto" and math.isclose(row["lag"], lag))
 
 
-def measure(row: Row, column: str) -> Measure:
+def finding(row: Row, column: str) -> Finding:
     """A column of a row, with its standard error."""
     sound = row["paths"] - row.get("failed", 0) >= _FEWEST_PATHS[column]
-    return Measure(row[column], row[_STANDARD_ERROR[column]], sound)
+    return Finding(row[column], row[_STANDARD_ERROR[column]], sound)
 
 
-def slope(rows: Sequence[Row], column: str) -> Measure:
+def slope(rows: Sequence[Row], column: str) -> Finding:
     """Of the column against eps, in logarithms."""
-    sound = all(measure(row, column).sound and row[column] > 0 for row in rows)
-    return Measure(*log_slope(rows, column, _STANDARD_ERROR[column]), sound)
+    sound = all(finding(row, column).sound and row[column] > 0 for row in rows)
+    return Finding(*log_slope(rows, column, _STANDARD_ERROR[column]), sound)
+
+
+def _in_paper_setting(experiment: Experiment, rows: list[Row]) -> list[Row]:
+    """Those of the paper's model at any rho, and of its measure."""
+    settings = {
+        tuple(job.describe()[column] for column in experiment.columns)
+        for job in experiment.jobs
+        if replace(job.case.model, rho=0.0) == PAPER_MODEL
+        and MEASURES[job.case.sampling.measure].sum_of_squares
+    }
+    return [row for row in rows if tuple(row[column] for column in experiment.columns) in settings]
 
 
 def _in_paper_regime(row: Row) -> bool:

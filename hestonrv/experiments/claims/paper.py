@@ -6,17 +6,17 @@ from functools import partial
 
 from hestonrv.experiments.claims.evidence import (
     PAPER_LAG,
-    PARAMETERS,
+    PAPER_PARAMETERS,
     Claim,
     Evidence,
     NotInRun,
-    measure,
+    finding,
     slope,
 )
 from hestonrv.experiments.claims.verdict import (
     ABOUT,
     Check,
-    Measure,
+    Finding,
     Verdict,
     about,
     decide,
@@ -41,10 +41,10 @@ def table_one(evidence: Evidence) -> Verdict:
     if len(rows) != _CELLS_IN_TABLE:
         raise NotInRun
     gaps = [
-        Measure(
+        Finding(
             (row["pooled"] - row["published"]) / row["published_band"],
             row["se"] / row["published_band"],
-            measure(row, "pooled").sound,
+            finding(row, "pooled").sound,
         )
         for row in rows
     ]
@@ -74,7 +74,7 @@ def no_convergence_at_fixed_J(evidence: Evidence) -> Verdict:
 def errors_halve(evidence: Evidence) -> Verdict:
     l2, l4 = (
         geometric_mean(
-            [ratio(*(measure(evidence.error(eps, J, q), "pooled") for J in (10, 40))) for eps in TABLE_EPS]
+            [ratio(*(finding(evidence.error(eps, J, q), "pooled") for J in (10, 40))) for eps in TABLE_EPS]
         )
         for q in _ORDERS
     )
@@ -104,7 +104,7 @@ def slope_one_half(evidence: Evidence) -> Verdict:
 
 def little_effect_of_rho(evidence: Evidence) -> Verdict:
     ratios = [
-        ratio(*(measure(evidence.error(eps, J, q, each), "pooled") for each in (rho, 0)))
+        ratio(*(finding(evidence.error(eps, J, q, each), "pooled") for each in (rho, 0)))
         for eps, q, rho in itertools.product(TABLE_EPS, _ORDERS, (0.3, 0.7))
         for J in (10, 40, 1 / eps, 1 / eps**2)
     ]
@@ -125,7 +125,7 @@ def matches_direct_observation(evidence: Evidence) -> Verdict:
                 for eps in STUDY_EPS[2]
             ]
         )
-        for name in PARAMETERS
+        for name in PAPER_PARAMETERS
     }
     return Verdict(
         "With J = 1/ε², Y serves as well as V",
@@ -168,7 +168,7 @@ def ten_percent_error(evidence: Evidence) -> Verdict:
     errors = {}
     for name in ("kappa", "gamma"):
         row = evidence.estimate(name, 0.01, 100)
-        errors[name] = ratio(measure(row, "rmse"), Measure(row["truth"] / 100, 0, True))
+        errors[name] = ratio(finding(row, "rmse"), Finding(row["truth"] / 100, 0, True))
     return Verdict(
         "At ε = 0.01 and J = 1/ε, kappa and gamma are still off",
         "by about 10%",
@@ -179,7 +179,7 @@ def ten_percent_error(evidence: Evidence) -> Verdict:
 
 
 def lag_near_best(power: int, evidence: Evidence) -> Verdict:
-    def loss(name: str, lag: float) -> Measure:
+    def loss(name: str, lag: float) -> Finding:
         pairs = [
             (_rmse(evidence, name, eps, power), _rmse(evidence, name, eps, power, lag=lag))
             for eps in STUDY_EPS[power]
@@ -199,19 +199,19 @@ def lag_near_best(power: int, evidence: Evidence) -> Verdict:
 
 def _rmse(
     evidence: Evidence, name: str, eps: float, power: int, estimator: str = "paper", lag: float = PAPER_LAG
-) -> Measure:
-    return measure(evidence.estimate(name, eps, eps**-power, estimator, lag), "rmse")
+) -> Finding:
+    return finding(evidence.estimate(name, eps, eps**-power, estimator, lag), "rmse")
 
 
-CLAIMS: tuple[Claim, ...] = (
+PAPER_CLAIMS: tuple[Claim, ...] = (
     table_one,
     no_convergence_at_fixed_J,
     errors_halve,
     slope_one_half,
     little_effect_of_rho,
     matches_direct_observation,
-    *(partial(rate_near_one, name) for name in PARAMETERS),
-    *(partial(tenfold_gain, name) for name in PARAMETERS),
+    *(partial(rate_near_one, name) for name in PAPER_PARAMETERS),
+    *(partial(tenfold_gain, name) for name in PAPER_PARAMETERS),
     ten_percent_error,
     *(partial(lag_near_best, power) for power in _RULES),
 )

@@ -10,7 +10,7 @@ ABOUT = 1.5  # where the paper says "approximately" or "almost" of a ratio, we g
 REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE = "reproduced", "not reproduced", "inconclusive"
 
 
-class Measure(NamedTuple):
+class Finding(NamedTuple):
     """A number from the run. It is not `sound` if it rests on too few paths to trust its standard error."""
 
     value: float
@@ -25,15 +25,15 @@ class Measure(NamedTuple):
 
 
 class Check(NamedTuple):
-    """The claim is that the measure lies from `low` to `high`."""
+    """The claim is that the finding lies from `low` to `high`."""
 
-    measure: Measure
+    finding: Finding
     low: float
     high: float
 
     @property
     def outcome(self) -> str:
-        value, se, sound = self.measure
+        value, se, sound = self.finding
         least, most = value - STANDARD_ERRORS * se, value + STANDARD_ERRORS * se
         if sound and self.low <= least and most <= self.high:
             return REPRODUCED
@@ -59,29 +59,29 @@ def decide(checks: Sequence[Check]) -> str:
     return next(outcome for outcome in (NOT_REPRODUCED, INCONCLUSIVE, REPRODUCED) if outcome in outcomes)
 
 
-def about(measure: Measure, value: float) -> Check:
+def about(finding: Finding, value: float) -> Check:
     """The check for "approximately `value`"."""
-    return Check(measure, value / ABOUT, value * ABOUT)
+    return Check(finding, value / ABOUT, value * ABOUT)
 
 
-def span(measures: Sequence[Measure]) -> str:
+def span(findings: Sequence[Finding]) -> str:
     """The least and the greatest."""
-    return f"{min(measures)} to {max(measures)}"
+    return f"{min(findings)} to {max(findings)}"
 
 
-def ratio(above: Measure, below: Measure) -> Measure:
+def ratio(above: Finding, below: Finding) -> Finding:
     """Cells that share paths of V are positively correlated, so this standard error errs on the high side."""
     return _product([(above, 1), (below, -1)])
 
 
-def geometric_mean(measures: Sequence[Measure], weights: Sequence[float] | None = None) -> Measure:
-    """Of independent measures."""
-    return _product(list(zip(measures, weights or [1 / len(measures)] * len(measures), strict=True)))
+def geometric_mean(findings: Sequence[Finding], weights: Sequence[float] | None = None) -> Finding:
+    """Of independent findings."""
+    return _product(list(zip(findings, weights or [1 / len(findings)] * len(findings), strict=True)))
 
 
-def _product(powers: Sequence[tuple[Measure, float]]) -> Measure:
-    if not all(measure.value > 0 for measure, _ in powers):
-        return Measure(math.nan, math.nan, False)
-    value = math.prod(measure.value**power for measure, power in powers)
-    relative = math.hypot(*(power * measure.se / measure.value for measure, power in powers))
-    return Measure(value, value * relative, all(measure.sound for measure, _ in powers))
+def _product(powers: Sequence[tuple[Finding, float]]) -> Finding:
+    if not all(finding.value > 0 for finding, _ in powers):
+        return Finding(math.nan, math.nan, False)
+    value = math.prod(finding.value**power for finding, power in powers)
+    relative = math.hypot(*(power * finding.se / finding.value for finding, power in powers))
+    return Finding(value, value * relative, all(finding.sound for finding, _ in powers))

@@ -15,6 +15,7 @@ from hestonrv.experiments.config.yaml_tree import Address, Lines, Tree
 Value = TypeVar("Value", bound=Hashable)
 
 LARGEST_COUNT = 10**15  # doubles count exactly up to here
+_FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 
 
 def suggestion(word: str, known: Collection[str]) -> str:
@@ -96,6 +97,11 @@ class Field:
         if self.text() not in known:
             raise self.error(f"{self.text()!r} is not known. {suggestion(self.text(), known)}")
         return self.text()
+
+    def flag(self) -> bool:
+        if self.text().lower() not in _FLAGS:
+            raise self.error(f"must be true or false, not {self.text()!r}")
+        return _FLAGS[self.text().lower()]
 
     def number(self, **variables: float) -> float:
         with self.blamed():

@@ -1,20 +1,23 @@
 """A study's config: found, read, overridden and checked before any work starts."""
 
+import os
 import re
 import unicodedata
-import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from hestonrv.errors import ConfigError, HestonWarning
+from hestonrv.errors import ConfigError
+from hestonrv.estimators.plugins import plugin_named
 from hestonrv.experiments.claims import CLAIMS
 from hestonrv.experiments.config import yaml_tree
 from hestonrv.experiments.config.fields import Field, suggestion
+from hestonrv.experiments.config.models import ModelGrid
+from hestonrv.experiments.config.overrides import override, warn_if_shadowed
 from hestonrv.experiments.config.yaml_tree import Lines, Tree
+from hestonrv.experiments.jobs import MOST_JOBS
 from hestonrv.experiments.kinds import KINDS, Experiment
-from hestonrv.experiments.kinds.base import MOST_JOBS
 from hestonrv.experiments.storage.store import RESERVED_NAMES
 from hestonrv.model import Heston
 
@@ -22,7 +25,6 @@ MOST_CHUNKS = 1_000_000
 PRICE_FILE_HINT = "To fit the model to a price file, run `hestonrv fit {}`."
 
 _KEYS = ("title", "seed", "model", "claims", "experiments")
-_MODEL_KEYS = ("kappa", "theta", "gamma", "rho", "mu", "v0")
 _DATA_SUFFIXES = (".csv", ".tsv", ".gz", ".zip", ".parquet")
 
 
@@ -37,6 +39,16 @@ class Config:
     experiments: tuple[Experiment, ...] = field(repr=False)
     settings: Tree = field(repr=False)
 
+    @property
+    def plugins(self) -> dict[str, str]:
+        """The digest of each registered estimator that the study runs, by its name."""
+        return {name: digest for each in self.experiments for name, digest in each.plugins.items()}
+
+    def is_current(self) -> bool:
+        """Whether its plugins are still those registered. In a notebook they change with each edit."""
+        now = {name: plugin.digest for name in self.plugins if (plugin := plugin_named(name))}
+        return now == self.plugins
+
 
 ConfigSource: TypeAlias = Config | Mapping[str, Any] | Path | str
 
@@ -47,27 +59,38 @@ def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None
     `overrides` maps dotted keys to values, such as {"model.kappa": 2, "table1.eps": [0.1, 0.05]}. Text is
     read as YAML, and None removes the key.
     """
+    if isinstance(source, Config) and not overrides and source.is_current():
+        return source
+    name, root = _tree(source)
+    for key, value in (overrides or {}).items():
+        override(root, key, value, _KEYS)
+    config = read_config(name, root)
+    for key in overrides or {}:
+        warn_if_shadowed(key, root["experiments"].value)
+    return config
+
+
+def load_stored_config(source: ConfigSource) -> Config:
+    """`load_config` for a study that has been simulated, and so can do without its plugins."""
+    return source if isinstance(source, Config) else read_config(*_tree(source), stored=True)
+
+
+def _tree(source: ConfigSource) -> tuple[str, Field]:
+    """The config's name, and a fresh tree of it."""
     lines: Lines = {}
     if isinstance(source, Config):
-        if not overrides:
-            return source
         name, origin, tree = source.name, source.name, yaml_tree.from_python(source.settings, source.name)
     elif isinstance(source, Mapping):
         name, origin, tree = "study", "the config", yaml_tree.from_python(source, "the config")
     else:
         path, origin = find_config(source), str(source)
-        name, (tree, lines) = path.stem, _read_file(path, origin)
+        name, (tree, lines) = _name_of(path), _read_file(path, origin)
     if not isinstance(tree, dict):
         hint = PRICE_FILE_HINT.format(origin) if tree else ""
         raise ConfigError(
             f"{origin} is no config: it needs the keys seed, model and experiments. {hint}".strip()
         )
-    for key, value in (overrides or {}).items():
-        _override(tree, lines, key, value)
-    config = read_config(name, Field(tree, origin, lines))
-    for key in overrides or {}:
-        _warn_if_shadowed(key, tree["experiments"])
-    return config
+    return name, Field(tree, origin, lines)
 
 
 def bundled_configs() -> dict[str, Path]:
@@ -91,8 +114,8 @@ def find_config(source: Path | str) -> Path:
     return bundled[str(source)]
 
 
-def read_config(name: str, root: Field) -> Config:
-    """Check a whole tree, and expand it to jobs."""
+def read_config(name: str, root: Field, stored: bool = False) -> Config:
+    """Check a whole tree, and expand it to jobs. A `stored` run needs no plugin, and cannot run one."""
     root.allow(_KEYS)
     if not re.fullmatch(r"[0-9][0-9_]{0,60}", root["seed"].text()):
         raise root["seed"].error(f"must be a whole number, 0 or more, not {root['seed'].text()!r}")
@@ -105,9 +128,9 @@ def read_config(name: str, root: Field) -> Config:
     taken = {*RESERVED_NAMES}
     for key, section in sections.items():
         _check_folder_name(key, section, taken)
-        experiments.append(_experiment(key, section, root))
+        experiments.append(_experiment(key, section, root, stored))
         jobs += len(experiments[-1].jobs)
-        chunks += sum(job.batches for job in experiments[-1].jobs)
+        chunks += sum(job.chunk_count for job in experiments[-1].jobs)
         if jobs > MOST_JOBS:
             raise section.error(
                 f"the lists expand to more than {MOST_JOBS:,} jobs, the limit. Split the study."
@@ -120,29 +143,31 @@ def read_config(name: str, root: Field) -> Config:
     return Config(name, root.get("title", name).text(), seed, tuple(claims), tuple(experiments), root.value)
 
 
-def _experiment(name: str, section: Field, root: Field) -> Experiment:
+def _experiment(name: str, section: Field, root: Field, stored: bool) -> Experiment:
     if "kind" not in section:  # perhaps misspelt
         section.allow(dict.fromkeys(key for kind in KINDS.values() for key in kind.shared_keys + kind.keys))
     kind = KINDS[section["kind"].choice(KINDS)]
+    for key, entry in section.entries().items():
+        if key not in kind.shared_keys + kind.keys and (home := _home_of(key)):
+            raise entry.error(f"unknown key {key!r}: it belongs {home}.")
     section.allow(kind.shared_keys + kind.keys)
-    layers = [holder["model"] for holder in (root, section) if "model" in holder] or [root["model"]]
-    values: dict[str, Any] = {}
-    for layer in layers:
-        layer.allow(_MODEL_KEYS)
-        for key, entry in layer.entries().items():
-            values[key] = _parameter(key, entry)
-    if missing := [key for key in _MODEL_KEYS[:3] if key not in values]:
-        raise layers[-1].error(f"the key {missing[0]!r} is missing")
-    return kind(name, Heston(**values), section)
+    return kind(name, ModelGrid.read(root, section), section, stored)
 
 
-def _parameter(key: str, entry: Field) -> float | str:
-    value: Any = entry.choice(["stationary"]) if key == "v0" and entry.text().isalpha() else entry.number()
-    with entry.blamed():
-        Heston(
-            **{"kappa": 1.0, "theta": 1.0, "gamma": 1.0, key: value}
-        )  # checked alone, to blame its own line
-    return value
+def _home_of(key: str) -> str:
+    """Where a key that an experiment does not know would be right."""
+    if key in (each.name for each in fields(Heston)):
+        return "under `model`"
+    kinds = [kind.kind for kind in KINDS.values() if key in kind.keys]
+    return f"to experiments of the kind {' or '.join(kinds)}" if kinds else ""
+
+
+def _name_of(path: Path) -> str:
+    """A file's name need not be UTF-8, but a title must be text. Latin-1 can read any bytes."""
+    try:
+        return path.stem.encode().decode()
+    except UnicodeError:
+        return os.fsencode(path.stem).decode("latin-1")
 
 
 def _check_folder_name(name: str, section: Field, taken: set[str]) -> None:
@@ -168,51 +193,3 @@ def _read_file(path: Path, origin: str) -> tuple[Tree, Lines]:
         if path.suffix.lower() in (".yaml", ".yml"):
             raise
         raise ConfigError(f"{str(error).rstrip('.')}. {PRICE_FILE_HINT.format(origin)}") from None
-
-
-def _warn_if_shadowed(key: str, experiments: Any) -> None:
-    section, _, parameter = key.partition(".")
-    own = [
-        name
-        for name, keys in experiments.items()
-        if parameter in keys.get("model", {}) or (parameter == "rho" and "rho" in keys)
-    ]
-    if section == "model" and own:
-        message = (
-            f"--set {key} does not reach the experiments that set their own {parameter}: {', '.join(own)}."
-        )
-        warnings.warn(message, HestonWarning, stacklevel=3)
-
-
-def _override(tree: dict[str, Any], lines: Lines, key: str, value: Any) -> None:
-    origin, parts = f"--set {key}", key.split(".")
-    experiments = tree["experiments"] if isinstance(tree.get("experiments"), dict) else {}
-    if parts[0] not in _KEYS:
-        if parts[0] not in experiments:
-            hint = suggestion(parts[0], [*_KEYS, *experiments])
-            raise ConfigError(
-                f"{origin}: unknown key {parts[0]!r}. Write EXPERIMENT.KEY or model.KEY. {hint}"
-            )
-        parts.insert(0, "experiments")
-    if parts[0] == "experiments" and len(parts) > 2 and parts[1] not in experiments:
-        raise ConfigError(
-            f"{origin}: there is no experiment {parts[1]!r}. {suggestion(parts[1], experiments)}"
-        )
-    holder = tree
-    for part in parts[:-1]:
-        holder = holder.setdefault(part, {})
-        if not isinstance(holder, dict):
-            raise ConfigError(f"{origin}: {part} holds no keys; set it whole")
-    value = (
-        yaml_tree.parse(value, origin)[0] if isinstance(value, str) else yaml_tree.from_python(value, origin)
-    )
-    if parts[:-1] == ["experiments"] and not isinstance(value, dict | None):
-        raise ConfigError(
-            f"{origin}: {parts[-1]} is an experiment. Write EXPERIMENT.KEY to set one of its keys."
-        )
-    if value is not None:
-        holder[parts[-1]] = value
-    elif holder.pop(parts[-1], None) is None:
-        raise ConfigError(f"{origin}: there is no such key to remove. {suggestion(parts[-1], holder)}")
-    for address in [address for address in lines if list(address[: len(parts)]) == parts]:
-        del lines[address]  # an error in the new value is on no line of the file

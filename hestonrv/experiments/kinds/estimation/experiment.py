@@ -1,0 +1,195 @@
+"""From the section of an `estimation` experiment to its jobs, and from their records to its tables."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from hestonrv.estimators import ESTIMATORS, Estimator
+from hestonrv.experiments.config.fields import Field
+from hestonrv.experiments.jobs import Job, Labels
+from hestonrv.experiments.kinds.base import Cell, Experiment, Samples, warning_table
+from hestonrv.experiments.kinds.estimation import notices
+from hestonrv.experiments.kinds.estimation.entrants import read_entrants
+from hestonrv.experiments.kinds.estimation.outcomes import Outcome
+from hestonrv.experiments.kinds.estimation.recipe import Entrant, Estimates
+from hestonrv.experiments.kinds.estimation.regimes import Regime, lag_in_windows, read_regimes
+from hestonrv.experiments.kinds.estimation.scores import mean
+from hestonrv.experiments.kinds.estimation.yardsticks import effective_values
+from hestonrv.experiments.kinds.published import Published
+from hestonrv.experiments.rows import Row
+from hestonrv.experiments.slopes import slope_table
+from hestonrv.measures import MEASURES
+from hestonrv.model import Sampling
+from hestonrv.simulation import Case
+
+FIGURE_NAMES = ("errors", "estimates", "covariances", "lags", "bias", "returns", "comparison")
+MOST_WINDOWS_HELD = 10_000_000  # by an estimator that needs a whole path in memory
+_MOST_LAGS = 100
+_CELL_COLUMNS = ("rho", "regime", "J_rule", "eps", "J", "N", "delta")
+_PUBLISHED_STATISTICS = ("mean", "median", "bias", "spread", "coverage")
+
+
+class _Entry(NamedTuple):
+    entrant: Entrant
+    lag_rule: str
+    lag: int | None
+
+
+class _Trial(NamedTuple):
+    """A cell of one regime, and the job that holds each estimator's records at each lag."""
+
+    jobs: dict[_Entry, Job]
+    labels: Labels
+
+
+class Estimation(Experiment):
+    kind = "estimation"
+    keys = (
+        "eps",
+        "J",
+        "measure",
+        "regimes",
+        "lag",
+        "estimators",
+        "fit",
+        "bound",
+        "paths",
+        "figures",
+        "published",
+    )
+
+    def read(self, section: Field) -> Iterator[Job]:
+        self.entrants = dict(read_entrants(section, self.stored))
+        self.plugins = {each.name: each.plugin.digest for each in self.entrants if each.plugin}
+        self.bound = _read_bound(section, [each.estimator for each in self.entrants])
+        self._lags = section.get("lag", "auto").distinct(Field.text)
+        if len(self._lags) > _MOST_LAGS:
+            raise section["lag"].error(f"{len(self._lags)} lags are too many; the limit is {_MOST_LAGS}")
+        regimes = list(read_regimes(section["regimes"]))
+        self.columns += ("span",) * any(regime.listed for regime in regimes)
+        self._timed = any(regime.key == "T" for regime in regimes)
+        self._fits = ("fit",) * ("fit" in section)
+        self.figures = list(
+            section.get("figures", self._usual_figures()).distinct(lambda f: f.choice(FIGURE_NAMES))
+        )
+        labels = ("estimator", "regime", "N", *["T"] * self._timed, *self._fits, *self.columns)
+        self.published = Published.read(section, ("quantity",), labels, _PUBLISHED_STATISTICS)
+        self._trials: list[_Trial] = []
+        for regime in regimes:
+            for cell in self.grid():
+                self._trials.append(self._trial(regime, cell))
+                yield from dict.fromkeys(self._trials[-1].jobs.values())
+
+    def _usual_figures(self) -> list[Any]:
+        if len(self._section["eps"].items()) > 1:
+            return [*FIGURE_NAMES[:4]]
+        has_curves = len(self._section["J"].items()) > 1 or {*self.columns} - {"measure"}
+        return ["comparison", *(FIGURE_NAMES[:2] if has_curves else ())]
+
+    def _trial(self, regime: Regime, cell: Cell) -> _Trial:
+        """A slow estimator gets a job to itself, on the same paths: changing another does not redo it."""
+        N, delta = regime.windows(cell.eps)
+        with regime.section.blamed():
+            sampling = Sampling(cell.eps, cell.J, N, delta)
+        groups: dict[str, list[_Entry]] = {}
+        entries = list(self._entries(sampling))
+        for entry in entries:
+            groups.setdefault(str(entry.entrant) if entry.entrant.estimator.one_by_one else "", []).append(
+                entry
+            )
+        case, paths = self.case(cell, N, delta), self._section["paths"].count(eps=cell.eps)
+        labels = cell.labels + (("span", regime.span),) * ("span" in self.columns)
+        labels += (("T", regime.time(sampling)),) * self._timed
+        jobs: dict[_Entry, Job] = {}
+        for name, group in groups.items():
+            wanted = tuple(sorted({(entry.entrant, entry.lag) for entry in group}, key=repr))
+            recipe = Estimates(wanted, self.bound and _knows_bound(group[0].entrant.estimator, case))
+            own = labels + (("estimator", name),) * any(groups)
+            jobs |= dict.fromkeys(group, Job(case, self.scheme, recipe, paths, cell.J_rule, regime.name, own))
+        return _Trial({entry: jobs[entry] for entry in entries}, labels)
+
+    def _entries(self, sampling: Sampling) -> Iterator[_Entry]:
+        """Each estimator at each lag rule, checked against the sampling."""
+        lags = {rule: lag_in_windows(field, sampling) for rule, field in self._lags.items()}
+        setting = f"at eps = {sampling.eps:g}, N = {sampling.N} and delta = {sampling.delta:g}, "
+        for entrant, field in self.entrants.items():
+            estimator = entrant.estimator
+            for rule, lag in lags.items() if estimator.uses_lag else [("", None)]:
+                with (field if lag is None else self._lags[rule]).blamed(setting):
+                    estimator.check(sampling, lag)
+                if (estimator.holds_path or lag is None) and sampling.N > MOST_WINDOWS_HELD:
+                    raise field.error(
+                        f"N = {sampling.N:,} at eps = {sampling.eps:g} is above {MOST_WINDOWS_HELD:,}, the "
+                        "limit for likelihoods and `lag: auto`, which hold a whole path. Longer paths need "
+                        "a moment estimator with a fixed lag."
+                    )
+                yield _Entry(entrant, rule, lag)
+
+    def summarise(self, samples: Samples) -> dict[str, list[Row]]:
+        errors: list[Row] = []
+        failures: list[Row] = []
+        doubts: list[Row] = []
+        left_out: list[Row] = []
+        for trial in self._trials:
+            chunks = {job: list(samples(job)) for job in dict.fromkeys(trial.jobs.values())}
+            outcomes = [Outcome(job.case, *entry, chunks[job]) for entry, job in trial.jobs.items()]
+            job = next(iter(chunks))
+            first = {column: job.describe()[column] for column in _CELL_COLUMNS}
+            cell_bounds = next(filter(None, map(Outcome.bounds, outcomes)), {})
+            for outcome in outcomes:
+                last = dict(trial.labels) | dict.fromkeys(self._fits, outcome.entrant.fit)
+                errors += [
+                    self._completed(first | row | last, outcome, cell_bounds) for row in outcome.rows()
+                ]
+                cell = first | {"estimator": outcome.entrant.name}
+                for text, count in outcome.messages("failure").most_common():
+                    failures.append(cell | {"failed": count, "paths": job.paths, "message": text} | last)
+                if texts := outcome.messages("doubt"):
+                    text = f"{outcome.entrant} warned on {texts.total()} of {job.paths} paths, such as: "
+                    doubts.append(cell | last | {"message": text + texts.most_common(1)[0][0]})
+                if outcome.lag_rule in ("", next(iter(self._lags))) and (
+                    warning := outcome.entrant.estimator.left_out(*job.case)
+                ):
+                    left_out.append(cell | last | {"message": warning})
+
+        cell_columns = ("eps", "J", "N", *(column for column in self.columns if column != "span"))
+        warnings = [
+            *notices.failed_paths(errors, failures, cell_columns),
+            *notices.remarks(left_out, cell_columns),
+            *notices.remarks(doubts, cell_columns),
+            *notices.missing_truths(errors),
+            *(notices.missing_bounds(errors) if self.bound else ()),
+            *self.published.unused(errors),
+        ]
+        curve = ("rho", "regime", "J_rule", "lag_rule", "estimator", "quantity")
+        slopes = slope_table(errors, curve, "rmse", "rmse_se", (*self.columns, *self._fits))
+        tables = {"errors": errors, "slopes": slopes} | ({"failures": failures} if failures else {})
+        return tables | warning_table(warnings)
+
+    def _completed(self, row: Row, outcome: Outcome, cell_bounds: dict[str, float]) -> Row:
+        """With the columns that the keys `fit`, `bound` and `published` ask for."""
+        if self._fits:
+            row["warranted"] = mean((verdicts := outcome.field("warranted"))[verdicts >= 0])
+        if self.bound:  # one who sees V has other observations, and so another bound
+            bounds = {} if outcome.entrant.estimator.observes_v else outcome.bounds() or cell_bounds
+            row["bound"] = bounds.get(row["quantity"], math.nan)
+            row["rmse_over_bound"] = row["rmse"] / row["bound"]
+        return row | self.published.beside(row)
+
+
+def _read_bound(section: Field, estimators: list[Estimator]) -> bool:
+    wanted = section.get("bound", "false").flag()
+    if wanted and not any(map(_has_information, estimators)):
+        able = " or ".join(name for name, each in ESTIMATORS.items() if _has_information(each))
+        raise section["bound"].error(f"the bound comes from the exact likelihood; add {able} to `estimators`")
+    return wanted
+
+
+def _has_information(estimator: Estimator) -> bool:
+    return type(estimator).information is not Estimator.information
+
+
+def _knows_bound(estimator: Estimator, case: Case) -> bool:
+    """The likelihood of another model than the simulated one bounds nothing."""
+    fits_the_model = effective_values(case.model).keys() == {*estimator.quantities}
+    return _has_information(estimator) and fits_the_model and MEASURES[case.sampling.measure].sum_of_squares

@@ -1,0 +1,49 @@
+"""What a reader must know before trusting the errors of an `estimation` experiment."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from hestonrv.experiments.kinds.base import cell_text
+from hestonrv.experiments.rows import Row, distinct, grouped
+
+
+def failed_paths(errors: list[Row], failures: list[Row], cell: Sequence[str]) -> Iterator[str]:
+    """Which estimators gave no estimate on some paths, and why."""
+    for (estimator,), rows in grouped((row for row in errors if row["failed"]), "estimator").items():
+        worst = max(rows, key=lambda row: row["failed"] / row["paths"])
+        text = (
+            f"{estimator} gave no estimate on some paths, up to {worst['failed']} of {worst['paths']} "
+            f"({worst['quantity']}, {cell_text(worst, cell)}). The column `failed` of errors.csv counts "
+            "them, and the other columns leave them out."
+        )
+        if reasons := [row for row in failures if row["estimator"] == estimator]:
+            commonest = max(reasons, key=lambda row: row["failed"])["message"]
+            text += f" failures.csv has the reasons, such as: {commonest}"
+        yield text
+
+
+def remarks(rows: list[Row], cell: Sequence[str]) -> Iterator[str]:
+    """One warning for each estimator, from rows that hold its `message` about a cell."""
+    for (_,), own in grouped(rows, "estimator").items():
+        others = f" and in {len(own) - 1} more cell(s)" if len(own) > 1 else ""
+        yield f"at {cell_text(own[0], cell)}{others}: {own[0]['message']}"
+
+
+def missing_truths(errors: list[Row]) -> Iterator[str]:
+    """Why some errors are empty although the paths gave estimates."""
+    rows = [row for row in errors if math.isnan(row["truth"]) and row["failed"] < row["paths"]]
+    if rows:
+        yield (
+            f"the simulated model is not the one that {', '.join(distinct(rows, 'estimator'))} fitted, and "
+            f"has no true {', '.join(distinct(rows, 'quantity'))}. Their errors are left empty; their means, "
+            "medians and spreads are given."
+        )
+
+
+def missing_bounds(errors: list[Row]) -> Iterator[str]:
+    """Why `bound: true` gave nothing."""
+    if all(math.isnan(row["bound"]) for row in errors):
+        yield (
+            "there is no Cramér-Rao bound: it needs an estimator with the exact likelihood of the simulated "
+            "model, and the measure rv."
+        )
