@@ -1,4 +1,4 @@
-"""Writing files so that a reader never meets half of one."""
+"""Writing files so that a reader never meets half of one, and nobody loses one of their own."""
 
 import csv
 import io
@@ -10,6 +10,7 @@ from pathlib import Path
 from hestonrv.errors import RunError
 
 PARTIAL_SUFFIX = ".hestonrv-partial"
+_MARK_WITHIN = 1024  # bytes: room for a header line, or for the head of a page up to its title
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:
@@ -26,6 +27,27 @@ def write_atomically(path: Path, content: bytes | str) -> None:
         raise RunError(
             f"cannot write {path}: {error.strerror}. Put that right, then run the same command again."
         ) from error
+
+
+def refuse_to_overwrite(first: Path, *others: Path, origin: str, mark: str | None = None) -> None:
+    """Stop if any of these files exists, unless hestonrv wrote it. Call this before writing any of them.
+
+    A `mark` near the start of the first file, such as its header or title, vouches for them all, so write
+    that file first. `origin` says what would have written them: "a fit".
+    """
+    if mark is not None and mark.encode() in _start(first):
+        return
+    for path in (first, *others):
+        if os.path.lexists(path):
+            raise RunError(f"{path} is in the way, and is not from {origin}. Move it, or use another folder.")
+
+
+def _start(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(_MARK_WITHIN)
+    except OSError:
+        return b""
 
 
 def csv_text(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from hestonrv._garbage import collect_rarely
 from hestonrv.errors import HestonError, HestonWarning
 
 _INTERRUPTED = 130
@@ -18,6 +19,7 @@ class PlainSpokenGroup(click.Group):
     """A group whose commands show no traceback for what the user can put right."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        collect_rarely()
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="replace")  # a legacy code page has no ε
         with warnings.catch_warnings():
@@ -36,9 +38,8 @@ class PlainSpokenGroup(click.Group):
                 click.echo(" ".join(["\nInterrupted.", *notes]), err=True)
                 with contextlib.suppress(OSError):
                     sys.stdout.flush()
-                os._exit(
-                    _INTERRUPTED
-                )  # a normal exit would wait for a compilation or a fit in another thread
+                # A normal exit would wait for a compilation or a fit in another thread.
+                os._exit(_INTERRUPTED)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

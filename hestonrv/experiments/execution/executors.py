@@ -24,12 +24,18 @@ class Executor(Protocol):
         """Drop the work that is left, without waiting for it."""
 
 
+def worker_count(workers: int | None) -> int:
+    """As many as were asked for, or else the cores that this process may use."""
+    if workers is not None:
+        return count("workers", workers)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 class Threads:
     """The kernels release the GIL, so threads use every core without copying or starting anything."""
 
     def __init__(self, workers: int | None) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        self._workers = cores if workers is None else count("workers", workers)
+        self._workers = worker_count(workers)
         self._stop = Event()
         self._pool = ThreadPoolExecutor(self._workers, initializer=stop_signal.set, initargs=(self._stop,))
 

@@ -16,7 +16,7 @@ from typing import Any
 import filelock
 import numpy as np
 
-from hestonrv._files import PARTIAL_SUFFIX, write_atomically
+from hestonrv._files import PARTIAL_SUFFIX, refuse_to_overwrite, write_atomically
 from hestonrv.errors import RunError
 from hestonrv.experiments.jobs import Records
 
@@ -25,6 +25,7 @@ MANIFEST = "run.json"
 _SAMPLES, _LEDGER = "samples", "written.txt"
 _MANIFEST_START = b'{\n "format_version"'
 _LEDGER_HEADING = "# hestonrv wrote these files, and removes them when the run's config changes."
+_ORIGIN = "a run in this folder"
 RESERVED_NAMES = (MANIFEST, _SAMPLES, _LEDGER, "report.html", "verdicts.csv")
 
 
@@ -35,10 +36,8 @@ class Store:
         self.directory = directory
         self.manifest = read_manifest(directory) or {}
         ledger = directory / _LEDGER
-        lines = ledger.read_text("utf-8", "replace").splitlines() if ledger.exists() else []
-        if lines and lines[0] != _LEDGER_HEADING:
-            raise _in_the_way(ledger)
-        self._written = lines[1:]
+        refuse_to_overwrite(ledger, origin=_ORIGIN, mark=_LEDGER_HEADING)
+        self._written = ledger.read_text("utf-8", "replace").splitlines()[1:] if ledger.exists() else []
 
     def begin(self, manifest: dict[str, Any]) -> None:
         """Make this the folder's run. What was derived from another goes first, lest it look current."""
@@ -72,8 +71,7 @@ class Store:
         """The path for an output, noted as ours before it is written, so that a crash cannot orphan it."""
         path = self.directory / name
         if name not in self._written:
-            if path.exists():
-                raise _in_the_way(path)
+            refuse_to_overwrite(path, origin=_ORIGIN)
             self._written.append(name)
             write_atomically(
                 self.directory / _LEDGER, "\n".join([_LEDGER_HEADING, *sorted(self._written), ""])
@@ -108,7 +106,7 @@ def read_manifest(directory: Path) -> dict[str, Any] | None:
         version = int(manifest["format_version"])
     except (ValueError, TypeError, KeyError):
         if not _MANIFEST_START.startswith(content[: len(_MANIFEST_START)]):
-            raise _in_the_way(path) from None
+            refuse_to_overwrite(path, origin=_ORIGIN)
         return {}
     if version > FORMAT_VERSION:
         raise RunError(
@@ -116,10 +114,6 @@ def read_manifest(directory: Path) -> dict[str, Any] | None:
             "Upgrade hestonrv."
         )
     return manifest
-
-
-def _in_the_way(path: Path) -> RunError:
-    return RunError(f"{path} is in the way, and no run here wrote it. Move it, or use another folder.")
 
 
 @contextlib.contextmanager

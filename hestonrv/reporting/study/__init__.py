@@ -1,5 +1,15 @@
 """The report of a study: a section for each experiment, gathered into one page."""
 
-from hestonrv.reporting.study.assemble import Report, report, run
+from importlib import import_module
+from typing import Any
 
-__all__ = ["Report", "report", "run"]
+# Imported on first use: text needs no matplotlib, and `run` stands above this package.
+_HOMES = {"Report": f"{__name__}.assemble", "report": f"{__name__}.assemble", "run": "hestonrv.study"}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

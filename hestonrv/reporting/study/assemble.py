@@ -9,12 +9,12 @@ import yaml
 
 from hestonrv.experiments.claims.verdict import STANDARD_ERRORS
 from hestonrv.experiments.config.loading import ConfigSource
-from hestonrv.experiments.execution.simulating import simulated
-from hestonrv.experiments.kinds import Experiment
+from hestonrv.experiments.execution.executors import worker_count
 from hestonrv.experiments.results import Results, find_run, write_tables
 from hestonrv.experiments.rows import Row
 from hestonrv.experiments.storage.store import Store, open_store
 from hestonrv.reporting.page import Table, write_page
+from hestonrv.reporting.renderers import Renderers
 from hestonrv.reporting.study import estimation, lq_error, snapshot
 from hestonrv.reporting.study.section import Section, long_table
 from hestonrv.reporting.style import journal_style
@@ -46,32 +46,34 @@ class Report:
         return f"{self.summary}\n\nReport: {self.path}".lstrip()
 
 
-def report(run: ConfigSource) -> Report:
-    """Write the tables, figures and report.html of a run, given by its folder or its config.
+def report(run: ConfigSource, *, workers: int | None = None) -> Report:
+    """Write the tables, figures and report.html of a run. Simulates nothing.
 
-    It starts from the stored samples, as `estimate` does, so it is never out of date. Simulates nothing.
+    It starts from the stored samples, as `estimate` does, so it is never out of date.
+
+    Parameters
+    ----------
+    run
+        The run's folder, or the config that `simulate` took.
+    workers
+        How many cores may draw figures. The default is all of them; the files are the same either way.
+
+    Returns
+    -------
+    Report
     """
-    with open_store(find_run(run)) as store:
-        return _write_report(store)
+    with open_store(find_run(run)) as store, Renderers(worker_count(workers)) as renderers:
+        return write_report(store, renderers)
 
 
-def run(
-    config: ConfigSource,
-    directory: Path | str | None = None,
-    *,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = True,
-) -> Report:
-    """`simulate`, `estimate` and `report` in one call."""
-    with simulated(config, directory, workers, scheduler, progress) as store:
-        return _write_report(store, progress)
-
-
-def _write_report(store: Store, progress: bool = True) -> Report:
+def write_report(store: Store, renderers: Renderers, progress: bool = True) -> Report:
+    """`report`, in a folder that is already open."""
     results = write_tables(store, progress)
     with journal_style():
-        sections = [_section(store, each, results.tables[each.name]) for each in results.config.experiments]
+        sections = [Section(each, store, renderers) for each in results.config.experiments]
+        for section in sections:
+            _fill(section, results.tables[section.experiment.name])
+        renderers.finish()
     path = store.claim("report.html")
     write_page(
         path,
@@ -102,10 +104,8 @@ def _write_report(store: Store, progress: bool = True) -> Report:
     return Report(path, results, "\n\n".join(map(as_text, tables)))
 
 
-def _section(store: Store, experiment: Experiment, tables: dict[str, list[Row]]) -> Section:
-    section = Section(experiment, store)
-    if experiment.kind in _PRESENTERS:
-        _PRESENTERS[experiment.kind](section, experiment, tables)
+def _fill(section: Section, tables: dict[str, list[Row]]) -> None:
+    if present := _PRESENTERS.get(section.experiment.kind):
+        present(section, section.experiment, tables)
     else:
         section.tables += [long_table(name, rows) for name, rows in tables.items() if rows]
-    return section

@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from hestonrv._arrays import Floats
 from hestonrv.experiments.rows import Row
 from hestonrv.reporting.study.section import rule_as_tex
-from hestonrv.reporting.style import COLOURS, GREY, MARKERS, plain
+from hestonrv.reporting.style import COLOURS, GREY, MARKERS, log_ticks, plain
 
 EPS = r"$\varepsilon$"
 BARS = "Bars are 95% Monte Carlo intervals, and may be smaller than the marks."
@@ -63,14 +61,14 @@ def finish(axes: Axes, xs: Floats, ys: Floats, slope: float = 0.5, room: float =
     axes.plot(ends, line, color=GREY, linestyle=":", label=f"slope {'−' * (slope < 0)}1/2")
     bottom = max(line.min() / 1.2, y.min() / 3) / room
     axes.set(yscale="log", ylim=(bottom, y.max() * 1.5))
-    _tick(axes.yaxis, *axes.get_ylim())
+    log_ticks(axes.yaxis)
     log_x(axes, ends.tolist())
 
 
 def log_x(axes: Axes, xs: Sequence[float]) -> None:
     margin = max(1.15, (max(xs) / min(xs)) ** 0.05)
     axes.set(xscale="log", xlim=(min(xs) / margin, max(xs) * margin))
-    _tick(axes.xaxis, *axes.get_xlim())
+    log_ticks(axes.xaxis)
 
 
 def add_legend(figure: Figure) -> None:
@@ -89,14 +87,3 @@ def add_legend(figure: Figure) -> None:
 
 def _width(label: str) -> int:
     return len(re.sub(r"\\[a-z]+", "x", label).translate(dict.fromkeys(map(ord, "${}^"))))
-
-
-def _tick(axis: Axis, low: float, high: float) -> None:
-    """A few plain numbers on a short axis; matplotlib's powers of ten on a long one."""
-    plain_numbers = low > 1e-4 and high < 1e5
-    if high / low < (300 if plain_numbers else 30):
-        axis.set_major_locator(
-            LogLocator(subs=(1, 2, 5)) if high / low > 5 else MaxNLocator(4, steps=[1, 2, 5])
-        )
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_locator(NullLocator())

@@ -12,7 +12,8 @@ from hestonrv.experiments.kinds import Experiment
 from hestonrv.experiments.rows import Row
 from hestonrv.experiments.storage.store import Store
 from hestonrv.reporting.page import Table
-from hestonrv.reporting.style import Plate, save_figure
+from hestonrv.reporting.renderers import Renderers
+from hestonrv.reporting.style import Plate
 
 _MOST_ROWS_SHOWN = 1000
 
@@ -23,6 +24,7 @@ class Section:
 
     experiment: Experiment
     store: Store
+    renderers: Renderers
     headline: Table | None = None
     tables: list[Table] = field(default_factory=list)
     plates: list[Plate] = field(default_factory=list)
@@ -33,7 +35,8 @@ class Section:
 
     def add_figure(self, figure: Figure, stem: str, caption: str) -> None:
         png, _ = (self.store.claim(f"{self.experiment.name}/{stem}.{suffix}") for suffix in ("png", "pdf"))
-        self.plates.append(save_figure(figure, png.with_suffix(""), caption))
+        self.renderers.save(figure, png.with_suffix(""))
+        self.plates.append(Plate(png.with_suffix(""), caption))
 
 
 def number(value: object, digits: int = 4) -> str:

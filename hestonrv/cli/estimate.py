@@ -1,0 +1,21 @@
+"""`hestonrv estimate`."""
+
+import click
+
+import hestonrv
+from hestonrv.cli.study_options import RUN_HELP
+
+
+@click.command(epilog=RUN_HELP)
+@click.argument("run")
+def estimate(run: str) -> None:
+    """Turn stored samples into CSV tables of errors.
+
+    \b
+    Example:
+      hestonrv estimate outputs/paper
+    """
+    results = hestonrv.estimate(run)
+    for experiment, tables in results.tables.items():
+        for name in filter(tables.get, tables):
+            click.echo(results.directory / experiment / f"{name}.csv")

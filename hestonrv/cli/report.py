@@ -1,0 +1,19 @@
+"""`hestonrv report`."""
+
+import click
+
+import hestonrv
+from hestonrv.cli.study_options import RUN_HELP, workers_option
+
+
+@click.command(epilog=RUN_HELP)
+@click.argument("run")
+@workers_option
+def report(run: str, workers: int | None) -> None:
+    """Write a run's tables, figures and report.html.
+
+    \b
+    Example:
+      hestonrv report outputs/paper
+    """
+    click.echo(hestonrv.report(run, workers=workers))

@@ -1,0 +1,50 @@
+"""A whole study in one call."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hestonrv.experiments.config.loading import ConfigSource, load_config
+from hestonrv.experiments.execution.executors import worker_count
+from hestonrv.experiments.execution.simulating import simulated
+from hestonrv.reporting.renderers import Renderers
+
+if TYPE_CHECKING:
+    from hestonrv.reporting.study.assemble import Report
+
+
+def run(
+    config: ConfigSource,
+    directory: Path | str | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> "Report":
+    """`simulate`, `estimate` and `report` in one call.
+
+    Parameters
+    ----------
+    config
+        A YAML file, the name of a bundled config, a dict, or what `load_config` gave.
+    directory
+        The run's folder. The default is outputs/<config name>.
+    workers
+        How many cores simulate and draw. The default is all of them; the files are the same either way.
+    scheduler
+        The address of a Dask scheduler, to simulate on its workers instead.
+    progress
+        Whether to show progress on standard error.
+
+    Returns
+    -------
+    Report
+        It prints as the main tables and the path of the page.
+    """
+    config = load_config(config)
+    with (
+        Renderers(worker_count(workers)) as renderers,
+        simulated(config, directory, workers, scheduler, progress) as store,
+    ):
+        from hestonrv.reporting.study.assemble import write_report  # late, as `Renderers` explains
+
+        return write_report(store, renderers, progress)
