@@ -2,6 +2,7 @@
 
 from hestonrv.theory.exceptions import NoExactValueError
 from hestonrv.theory.realized import (
+    best_J,
     lq_error,
     moment_estimator_limit,
     realized_covariance,
@@ -22,6 +23,7 @@ from hestonrv.theory.variance import (
 __all__ = [
     "NoExactValueError",
     "autocovariance",
+    "best_J",
     "conditional_moment",
     "lq_error",
     "mixed_moment",

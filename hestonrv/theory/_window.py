@@ -8,10 +8,15 @@
 keeps a + 2b from growing, so exp(L dt) is a small matrix that holds every moment of one return. That makes
 the step of (S, V), S the running sum of squared returns, a linear map on polynomials of degree q, and a
 window its J-th power. The caller sets the decimal precision. Row i of a matrix is the image of monomial i.
+
+The rest fits the same frame. Each factor has its own v and its own terms. Jumps add the term
+rate (E (x + jump)^a - x^a). The integral of V is one more variable of a return, which S can subtract. Noise
+adds the last price's error u to the state, since the next return is x + u' - u.
 """
 
 import itertools
 import math
+from collections import defaultdict
 from decimal import Decimal
 from typing import TypeAlias
 
@@ -19,42 +24,87 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hestonrv.model import Heston
+from hestonrv.theory.exceptions import NoExactValueError
 from hestonrv.theory.variance import moment_coefficients
 
 Matrix: TypeAlias = NDArray[np.object_]
-Monomial: TypeAlias = tuple[int, int]
+# Exponents: of (x, integral, v...) in a return, of (u, S, v...) in the state, of (Y, v...) for the caller.
+Monomial: TypeAlias = tuple[int, ...]
+
+_MOST_MONOMIALS = 170  # the work grows as their cube; with so many, one value takes seconds
 
 
 def window_expectation(
-    model: Heston, eps: float, J: int, end: float, weights: dict[Monomial, int]
+    model: Heston, eps: float, J: int, end: float, weights: dict[Monomial, int], centred: bool = False
 ) -> Decimal:
-    """E[sum of weights[i, j] Y^i V^j] for the window that ends at `end` (infinity: the stationary law)."""
-    degree = max(i + j for i, j in weights)
-    basis = [(i, j) for i in range(degree + 1) for j in range(degree + 1 - i)]
-    target = np.array([weights.get((i, j), 0) / Decimal(eps) ** i for i, j in basis])
-    at_start = _times_power(target, _step(model, Decimal(eps) / J, basis), J)
-    # S starts at zero, which leaves the first monomials of the basis: 1, v, v^2, ...
+    """E[sum of weights[i, j...] Y^i V^j...] for the window that ends at `end` (infinity: the stationary law).
+
+    There is a j for each factor. If `centred`, Y stands for itself less the window's mean of V.
+    """
+    if model.noise and model.noise.tick:
+        raise NoExactValueError("no exact moments of Y are known for rounded prices")
+    degree, factors = max(map(sum, weights)), model.factors
+    noise = Decimal(model.noise.sd if model.noise else 0)
+    basis = [each for each in _monomials(degree, len(factors)) if noise or not each[0]]
+    monomials = [each for each in _monomials(degree, len(factors)) if centred or not each[1]]
+    if max(len(basis), len(monomials)) > _MOST_MONOMIALS:
+        raise NoExactValueError(f"exact moments of order {degree} take too long for this model and target")
+    one_return = _exponential(model, Decimal(eps) / J, monomials)
+    step = _step(one_return, monomials, basis, noise)
+    target = [0 if n else weights.get((i, *b), 0) / Decimal(eps) ** i for n, i, *b in basis]
     start = max(Decimal(end) - Decimal(eps), Decimal(0))
-    return sum((at_start[j] * _variance_moment(model, j, start) for j in range(degree + 1)), Decimal(0))
+    total = Decimal(0)
+    for (n, i, *b), weight in zip(basis, _times_power(np.array(target, dtype=object), step, J), strict=True):
+        if not i:  # S starts at zero
+            of_factors = (_variance_moment(factor, j, start) for factor, j in zip(factors, b, strict=True))
+            total += weight * _normal_moment(n, Decimal(0), noise) * math.prod(of_factors)
+    return total
 
 
-def _step(model: Heston, dt: Decimal, basis: list[Monomial]) -> Matrix:
-    """E[(S + x^2)^i V(dt)^j | S, V(0)] for each (i, j) of the basis, x being one return."""
-    degree = max(j for _, j in basis)
-    monomials = [(a, b) for b in range(degree + 1) for a in range(2 * (degree - b) + 1)]
-    one_return = _exponential(model, dt, monomials)
+def _monomials(degree: int, factors: int) -> list[Monomial]:
+    """Those of at most this degree, where the first variable counts half."""
+    rest = [each for each in itertools.product(range(degree + 1), repeat=1 + factors) if sum(each) <= degree]
+    return [(a, *each) for each in rest for a in range(2 * (degree - sum(each)) + 1)]
+
+
+def _step(one_return: Matrix, monomials: list[Monomial], basis: list[Monomial], noise: Decimal) -> Matrix:
+    """E[u'^n (S + (x + u' - u)^2 - integral)^i V(dt)^b | u, S, V(0)] for each (n, i, b) of the basis.
+
+    The integral is there only if the monomials have it.
+    """
+    moments = {  # of one return, each as a polynomial in V(0)
+        monomial: [
+            (image[2:], w) for image, w in zip(monomials, row, strict=True) if w and not any(image[:2])
+        ]
+        for monomial, row in zip(monomials, one_return, strict=True)
+    }
+    column = {monomial: index for index, monomial in enumerate(basis)}
     step = np.zeros((len(basis), len(basis)), dtype=object)
-    for row, (i, j) in enumerate(basis):
-        for k in range(i + 1):
-            moments = one_return[monomials.index((2 * k, j))]
-            for b in range(k + j + 1):
-                step[row, basis.index((i - k, b))] = math.comb(i, k) * moments[monomials.index((0, b))]
+    for row, (n, i, *b) in enumerate(basis):
+        for k, c in itertools.product(range(i + 1), repeat=2):  # powers of the square and of the integral
+            ways = (-1) ** c * math.comb(i, k) * math.comb(i - k, c)
+            for a, weight, j in _noisy_power(2 * k, n, noise) if ways else ():
+                for powers, moment in moments.get((a, c, *b), ()):
+                    step[row, column[j, i - k - c, *powers]] += ways * weight * moment
     return step
+
+
+def _noisy_power(power: int, n: int, noise: Decimal) -> list[tuple[int, Decimal, int]]:
+    """The mean over u' of u'^n (x + u' - u)^power, as terms (a, weight, j) for weight x^a u^j."""
+    if not noise:
+        return [(power, Decimal(1), 0)]
+    return [
+        (a, (-1) ** j * math.comb(power, a) * math.comb(power - a, j) * moment, j)
+        for a in range(power + 1)
+        for j in range(power - a + 1)
+        if (moment := _normal_moment(n + power - a - j, Decimal(0), noise))
+    ]
 
 
 def _exponential(model: Heston, t: Decimal, monomials: list[Monomial]) -> Matrix:
     """exp(L t), by a Taylor series over a time so short that its terms do not cancel."""
-    pieces = math.ceil(Decimal(model.kappa) * t * max(1, *(b for _, b in monomials)))
+    fastest = max(factor.kappa for factor in model.factors) * max(1, *(each[2] for each in monomials))
+    pieces = math.ceil(Decimal(fastest) * t)
     generator = [
         (row, monomials.index(image), weight * t / pieces)
         for row, monomial in enumerate(monomials)
@@ -72,14 +122,21 @@ def _exponential(model: Heston, t: Decimal, monomials: list[Monomial]) -> Matrix
     return _times_power(total, total, pieces - 1)
 
 
-def _generator(model: Heston, a: int, b: int) -> dict[Monomial, Decimal]:
-    kappa, theta, gamma, rho, mu = map(Decimal, (model.kappa, model.theta, model.gamma, model.rho, model.mu))
-    return {
-        (a - 1, b): a * (mu + b * rho * gamma),
-        (a - 2, b + 1): Decimal(math.comb(a, 2)),
-        (a, b - 1): b * kappa * theta + math.comb(b, 2) * gamma**2,
-        (a, b): -b * kappa,
-    }
+def _generator(model: Heston, a: int, c: int, *powers: int) -> dict[Monomial, Decimal]:
+    image: dict[Monomial, Decimal] = defaultdict(Decimal)
+    for index, (factor, b) in enumerate(zip(model.factors, powers, strict=True)):
+        kappa, theta, gamma, rho, mu = map(Decimal, factor.values().values())
+        higher, lower = ((*powers[:index], b + change, *powers[index + 1 :]) for change in (1, -1))
+        image[a - 1, c, *powers] += a * (mu + b * rho * gamma)
+        image[a - 2, c, *higher] += math.comb(a, 2)
+        image[a, c - 1, *higher] += c
+        image[a, c, *lower] += b * kappa * theta + math.comb(b, 2) * gamma**2
+        image[a, c, *powers] -= b * kappa
+    if model.jumps:
+        rate, mean, sd = map(Decimal, model.jumps.values().values())
+        for k in range(1, a + 1):
+            image[a - k, c, *powers] += rate * math.comb(a, k) * _normal_moment(k, mean, sd)
+    return image
 
 
 def _times_power(left: Matrix, matrix: Matrix, exponent: int) -> Matrix:
@@ -89,8 +146,25 @@ def _times_power(left: Matrix, matrix: Matrix, exponent: int) -> Matrix:
             left = left @ matrix
         exponent >>= 1
         if exponent:
-            matrix = matrix @ matrix
+            matrix = _square(matrix)
     return left
+
+
+def _square(matrix: Matrix) -> Matrix:
+    """Most entries are zero, and decimals are slow even so."""
+    filled = [np.flatnonzero(row) for row in matrix]
+    square = np.zeros_like(matrix)
+    for row, middles in enumerate(filled):
+        for middle in middles:
+            square[row, filled[middle]] += matrix[row, middle] * matrix[middle, filled[middle]]
+    return square
+
+
+def _normal_moment(q: int, mean: Decimal, sd: Decimal) -> Decimal:
+    before, moment = Decimal(0), Decimal(1)
+    for k in range(q):
+        before, moment = moment, mean * moment + k * sd**2 * before
+    return moment
 
 
 def _variance_moment(model: Heston, q: int, t: Decimal) -> Decimal:

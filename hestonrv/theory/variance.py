@@ -7,8 +7,11 @@ non-centrality 2 v nu / s. Hence
     E[V(t)^q | V(0) = v] = sum over k of C(q, k) (alpha + k)...(alpha + q - 1) s^(q - k) (v nu)^k,
 
 and as t grows V(t) tends to the gamma law of shape alpha and scale gamma^2 / (2 kappa).
+
+Jumps and noise leave V alone. With a second factor, V is the sum of two independent processes of this kind.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any, cast
@@ -21,12 +24,14 @@ from hestonrv._arrays import Floats
 from hestonrv._validation import count, positive
 from hestonrv.errors import HestonError
 from hestonrv.model import Heston
+from hestonrv.theory.exceptions import NoExactValueError
 
 
 def transition_density(model: Heston, v: ArrayLike, t: float, start: float) -> Floats:
     """The density of V(t) at `v`, given V(0) = `start`."""
     from scipy.stats import ncx2  # slow to import, and seldom needed
 
+    _refuse_second_factor(model, "a transition density")
     decay, spread = _decay_and_spread(model, positive("t", t))
     centrality = 2 * _not_negative("start", start) * decay / spread
     return ncx2.pdf(v, 2 * model.feller_ratio, centrality, scale=spread / 2)
@@ -36,16 +41,20 @@ def stationary_density(model: Heston, v: ArrayLike) -> Floats:
     """The density at `v` of the gamma law to which V tends."""
     from scipy.stats import gamma
 
+    _refuse_second_factor(model, "a gamma law")
     return gamma.pdf(v, model.feller_ratio, scale=model.theta / model.feller_ratio)
 
 
 def conditional_moment(model: Heston, q: int, t: float, start: ArrayLike) -> Floats:
     """E[V(t)^q | V(0) = start]."""
+    _refuse_second_factor(model, "moments given its own start")
     return cast(Floats, polynomial.polyval(_not_negative("start", start), _moment_polynomial(model, q, t)))
 
 
 def stationary_moment(model: Heston, q: int) -> float:
     """E[V^q] under the stationary law."""
+    if model.second:
+        return moment(model, count("q", q, least=0), math.inf)
     return _moment_polynomial(model, q, math.inf)[0]
 
 
@@ -61,6 +70,8 @@ def mixed_moment(model: Heston, times: Sequence[float], powers: Sequence[int]) -
     """
     if len(times) != len(powers):
         raise HestonError(f"{len(times)} times need as many powers, not {len(powers)}")
+    if model.second:
+        return _mixed_moment_of_sum(model, times, [count("a power", power, least=0) for power in powers])
     factors = sorted(zip(_not_negative("times", times).tolist(), powers, strict=True))
     earlier = [0.0, *(t for t, _ in factors)]
     expectation = np.ones(1)
@@ -75,8 +86,9 @@ def mixed_moment(model: Heston, times: Sequence[float], powers: Sequence[int]) -
 
 
 def autocovariance(model: Heston, u: ArrayLike) -> Floats:
-    """The stationary K(u) = theta gamma^2 / (2 kappa) exp(-kappa |u|)."""
-    return model.theta**2 / model.feller_ratio * np.exp(-model.kappa * np.abs(u))
+    """The stationary K(u) = theta gamma^2 / (2 kappa) exp(-kappa |u|), summed over the factors."""
+    parts = (each.theta**2 / each.feller_ratio * np.exp(-each.kappa * np.abs(u)) for each in model.factors)
+    return cast(Floats, sum(parts))
 
 
 def moments_to_parameters(
@@ -94,11 +106,28 @@ def moments_to_parameters(
 
 
 def moment_coefficients(q: int, alpha: Any, spread: Any, decay: Any) -> list[Any]:
-    """The coefficients in v of the sum atop this module, in the arithmetic of the arguments."""
+    """The coefficients in v of E[V(t)^q | V(0) = v], in the arithmetic of the arguments."""
     return [
         math.comb(q, k) * math.prod((alpha + j) * spread for j in range(k, q)) * (decay**k if k else 1)
         for k in range(q + 1)
     ]
+
+
+def _mixed_moment_of_sum(model: Heston, times: Sequence[float], powers: Sequence[int]) -> float:
+    first, second = model.factors
+    return sum(
+        math.prod(map(math.comb, powers, own))
+        * mixed_moment(first, times, own)
+        * mixed_moment(second, times, [power - k for power, k in zip(powers, own, strict=True)])
+        for own in itertools.product(*(range(power + 1) for power in powers))
+    )
+
+
+def _refuse_second_factor(model: Heston, what: str) -> None:
+    if model.second:
+        raise NoExactValueError(
+            f"the sum of two factors does not have {what}: ask of each of `model.factors`"
+        )
 
 
 def _moment_polynomial(model: Heston, q: int, t: float) -> list[float]:
