@@ -5,6 +5,7 @@ allows, and each block's squared returns are drawn as one sum (see `block_draws`
 count of blocks, a return spans several blocks instead.
 
 The path of V needs neither J nor rho, so cases that differ only in these share it if their blocks are alike.
+Jumps, noise and the measure are added to these draws (see `block_returns`), and change none of them.
 """
 
 import math
@@ -15,20 +16,27 @@ from typing import NamedTuple
 import numpy as np
 
 from hestonrv._arrays import Floats
+from hestonrv._jit import kernel
 from hestonrv.errors import HestonError
+from hestonrv.measures import MEASURES
 from hestonrv.simulation.block_draws import JUMP, draw_returns, draw_variance, longest_block
-from hestonrv.simulation.grid import stream_on_grid
+from hestonrv.simulation.block_returns import Observer
+from hestonrv.simulation.frictions import noise_cost
+from hestonrv.simulation.grid import grid_cost, stream_on_grid
+from hestonrv.simulation.measuring import check_measurable, measuring_cost, needs_single_returns
 from hestonrv.simulation.scheme import (
+    PRICE0,
     SEGMENT_SIZE,
     Case,
+    FactorState,
     Increments,
     Segment,
-    initial_variance,
-    refuse_unsupported,
+    start_factors,
 )
 from hestonrv.simulation.streams import generator, keyed_as
 from hestonrv.simulation.tiles import Tiling, join_tiles, tile
 
+_SECONDS_A_STEP, _SECONDS_A_TILE, _SECONDS_A_RETURN = 35e-9, 60e-9, 6e-9  # of CPU, as measured
 _MOST_BLOCKS_A_WINDOW = 1_000_000
 _SETTLING_TIME = 3  # in units of 1/kappa: by then V has all but forgotten v0
 
@@ -56,30 +64,84 @@ class Block:
 
     def path_key(self, case: Case) -> Hashable:
         if not (tiling := tile(case)):
-            return case
-        model, sampling = tiling.tiles
-        return replace(model, rho=0.0, mu=0.0), replace(sampling, J=1), _stages(tiling.tiles), tiling.shape
+            return case.unmeasured
+        noise = case.model.noise
+        # Noise makes the steps, and so the batches, depend on J. Rounding needs V between the windows.
+        return _variance_key(tiling), (case.sampling.J, bool(noise.tick)) if noise else None
 
     def steps(self, case: Case) -> float:
-        if not (tiling := tile(case)):
-            span = case.sampling.eps + case.sampling.N * case.sampling.delta
-            return case.sampling.N * case.sampling.J + span / longest_block(case.model, case.sampling.eps)
-        return sum(stage.windows * (1 + stage.intervals * stage.blocks) for stage in _stages(tiling.tiles))
+        """The measure has no part in them, or it would change the batches and so the prices."""
+        check_measurable(case)
+        tiling = tile(case)
+        return _block_steps(case) + (_returns(tiling) if tiling and case.model.noise else 0)
 
-    def cost(self, case: Case) -> float:
-        return 35e-9 * self.steps(case)
+    def cost(self, case: Case, *others: Case) -> float:
+        seconds = 0.0
+        for prices, alike in _by_prices([case, *others]).items():
+            seconds += _SECONDS_A_STEP * _block_steps(prices)
+            if not (tiling := tile(prices)):
+                seconds += grid_cost(prices)
+                continue
+            model, tiles = tiling.tiles
+            if any(map(needs_single_returns, alike)):
+                seconds += _SECONDS_A_TILE * tiles.N + (_SECONDS_A_RETURN + noise_cost(model)) * _returns(
+                    tiling
+                )
+            elif model.jumps:
+                seconds += _SECONDS_A_TILE * tiles.N
+            if model.jumps:
+                seconds += _SECONDS_A_STEP * model.jumps.rate * tiles.eps * tiles.N
+        return seconds + measuring_cost([case, *others])
 
     def stream(
-        self, cases: Sequence[Case], paths: int, seed: Hashable, priced: bool = False
+        self, cases: Sequence[Case], paths: int, seed: Hashable, priced: bool = False, price0: float = PRICE0
     ) -> Iterator[list[Segment]]:
         for case in cases:
-            refuse_unsupported(case)
-        seed = seed, self.path_key(cases[0])
-        tilings: list[Tiling] = [tiling for case in cases if (tiling := tile(case))]
-        if not tilings:
-            return ([segment] * len(cases) for segment in _stream_unaligned(cases[0], paths, seed))
-        tiles = _stream_disjoint([tiling.tiles for tiling in tilings], paths, seed, priced)
-        return join_tiles(tiles, *tilings[0].shape) if cases[0].sampling.overlaps else tiles
+            check_measurable(case)
+        if not (tiling := tile(cases[0])):
+            return _stream_unaligned(cases, paths, (seed, cases[0]), price0)
+        priced = priced or _rounds(cases[0])
+        tiles = _stream_tiles(cases, tiling.tiles, paths, (seed, _variance_key(tiling)), priced, price0)
+        if not cases[0].sampling.overlaps:
+            return tiles
+        summed = [MEASURES[case.sampling.measure].sum_of_squares for case in cases]
+        return join_tiles(tiles, *tiling.shape, summed)
+
+
+def _variance_key(tiling: Tiling) -> Hashable:
+    model, sampling = tiling.tiles.unmeasured
+    second = model.second and replace(model.second, rho=0.0)
+    model = replace(model, rho=0.0, mu=0.0, jumps=None, noise=None, second=second)
+    return model, replace(sampling, J=1), _stages(tiling.tiles), tiling.shape
+
+
+def _by_prices(cases: Sequence[Case]) -> dict[Case, list[Case]]:
+    groups: dict[Case, list[Case]] = {}
+    for case in cases:
+        groups.setdefault(case.unmeasured, []).append(case)
+    return groups
+
+
+def _rounds(case: Case) -> bool:
+    return bool(case.model.noise and case.model.noise.tick)
+
+
+def _returns(tiling: Tiling) -> int:
+    return tiling.tiles.sampling.N * tiling.tiles.sampling.J
+
+
+def _block_steps(case: Case) -> float:
+    model, sampling = case
+    if tiling := tile(case):
+        steps: float = sum(
+            each.windows * (1 + each.intervals * each.blocks) for each in _stages(tiling.tiles)
+        )
+        if _rounds(case) and sampling.delta > sampling.eps:
+            steps += sampling.N * (sampling.delta - sampling.eps) / longest_block(model, sampling.delta)
+    else:
+        span = sampling.eps + sampling.N * sampling.delta
+        steps = sampling.N * sampling.J + span / longest_block(model, sampling.eps)
+    return steps * len(model.factors)
 
 
 def _stages(case: Case) -> tuple[_Stage, ...]:
@@ -100,37 +162,72 @@ def _stages(case: Case) -> tuple[_Stage, ...]:
     return tuple(stage for stage in stages if stage.windows)
 
 
-def _stream_disjoint(cases: list[Case], paths: int, seed: Hashable, priced: bool) -> Iterator[list[Segment]]:
-    model, sampling = cases[0]
-    rng = generator(seed)
-    return_rngs = [generator(seed, case) for case in cases]
-    v = initial_variance(model, paths, rng)
-    log_prices = np.zeros((len(cases), paths))
+def _stream_tiles(
+    cases: Sequence[Case], tiles: Case, paths: int, seed: Hashable, priced: bool, price0: float
+) -> Iterator[list[Segment]]:
+    model, sampling = tiles
+    factors = start_factors(model, paths, seed)
     gap = sampling.delta - sampling.eps
     # Only the price needs what happens between windows.
-    priced_gap = gap if priced else 0.0
     gap_blocks = math.ceil(gap / longest_block(model, sampling.delta)) if priced else JUMP
-    for stage in _stages(cases[0]):
+    drawers = [_Prices(alike, paths, seed, gap * priced, price0) for alike in _by_prices(cases).values()]
+    for stage in _stages(tiles):
         h = sampling.eps / stage.intervals
         durations = np.array([gap] + [h] * stage.intervals)
         blocks = np.array([gap_blocks] + [stage.blocks] * stage.intervals)
         size = max(1, SEGMENT_SIZE // (paths * max(durations.size, int(blocks.sum()))))
         for done in range(0, stage.windows, size):
-            variance = draw_variance(rng, model, v, durations, blocks, min(size, stage.windows - done))
-            at_ends = np.ascontiguousarray(variance.v[:, stage.intervals :: durations.size])
-            yield [
-                Segment(
-                    at_ends, *draw_returns(own_rng, case, variance, stage.intervals, priced_gap, log_price)
-                )
-                for case, own_rng, log_price in zip(cases, return_rngs, log_prices, strict=True)
-            ]
+            windows = min(size, stage.windows - done)
+            drawn = [draw_variance(rng, factor, v, durations, blocks, windows) for factor, rng, v in factors]
+            v, mean_v = np.zeros((2, paths, windows))
+            for each in drawn:
+                v += each.v[:, stage.intervals :: durations.size]
+                mean_v += _sum_inside(each.integral, stage.intervals) / sampling.eps
+            segments: dict[Case, Segment] = {}
+            for drawer in drawers:
+                segments |= drawer.draw(drawn, stage.intervals, v, mean_v)
+            yield [segments[case] for case in cases]
 
 
-def _stream_unaligned(case: Case, paths: int, seed: Hashable) -> Iterator[Segment]:
-    rng = generator(seed)
+@kernel
+def _sum_inside(integrals: Floats, intervals: int) -> Floats:
+    """Over each window's intervals, without the gap before it. NumPy is slow along so short an axis."""
+    sums = np.zeros((len(integrals), integrals.shape[1] // (1 + intervals)))
+    for path in range(len(sums)):
+        for window in range(sums.shape[1]):
+            for i in range(1, 1 + intervals):
+                sums[path, window] += integrals[path, window * (1 + intervals) + i]
+    return sums
 
-    def advance(v: Floats, time: float, durations: Floats) -> Increments:
-        longest = longest_block(case.model, max(time, case.sampling.eps))
-        return draw_variance(rng, case.model, v, durations, np.ceil(durations / longest).astype(np.int64))
 
-    return stream_on_grid(case, paths, rng, advance)
+class _Prices:
+    """The prices of cases that differ only in their measure, given the variance."""
+
+    def __init__(self, cases: list[Case], paths: int, seed: Hashable, gap: float, price0: float) -> None:
+        tiling = tile(cases[0])
+        assert tiling
+        self._cases, self._tiles, self._gap = cases, tiling.tiles, gap
+        self._rng, self._log_price = generator(seed, tiling.tiles), np.zeros(paths)
+        self._observer = None
+        if cases[0].model.jumps or any(map(needs_single_returns, cases)):
+            self._observer = Observer(cases, tiling, paths, (seed, tiling.tiles), gap, price0)
+
+    def draw(
+        self, factors: list[Increments], intervals: int, v: Floats, mean_v: Floats
+    ) -> dict[Case, Segment]:
+        blocks = np.empty((*(v.shape if self._observer else (0, 0)), intervals, 3))
+        drawn = draw_returns(self._rng, self._tiles, factors, intervals, self._gap, self._log_price, blocks)
+        segment = Segment(v, *drawn, mean_v)
+        segment, found = self._observer.observe(segment, blocks) if self._observer else (segment, {})
+        return {case: segment._replace(y=found.get(case.sampling.measure, segment.y)) for case in self._cases}
+
+
+def _stream_unaligned(
+    cases: Sequence[Case], paths: int, seed: Hashable, price0: float
+) -> Iterator[list[Segment]]:
+    def advance(factor: FactorState, time: float, durations: Floats) -> Increments:
+        model, rng, v = factor
+        longest = longest_block(model, max(time, cases[0].sampling.eps))
+        return draw_variance(rng, model, v, durations, np.ceil(durations / longest).astype(np.int64))
+
+    return stream_on_grid(cases, paths, (seed,), advance, price0)

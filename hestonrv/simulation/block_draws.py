@@ -13,17 +13,20 @@ block, its squared returns would sum to
 
 That V moves makes some returns weigh more than others, as if there were fewer. To first order that count is
 1 + (m - 1) / (1 + gamma^2 h^2 (1 + 1/m) / (6 I)), which takes the place of m. Neither need be whole.
+
+Each factor of V is drawn so on the same blocks. Then I is their sum, and gamma^2 their mean by theta.
 """
 
 import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from hestonrv._arrays import Floats, Ints
 from hestonrv._jit import kernel
 from hestonrv.model import Heston
-from hestonrv.simulation.scheme import Case, Increments
+from hestonrv.simulation.scheme import Case, Increments, pool
 from hestonrv.simulation.stopping import checkpoint
 from hestonrv.theory import moment
 
@@ -40,6 +43,8 @@ JUMP = 0  # as an interval's count of blocks: draw V at its end, and no integral
 @functools.lru_cache(maxsize=1024)
 def longest_block(model: Heston, time: float) -> float:
     """The longest block that keeps the scheme accurate from `time` on."""
+    if model.second:
+        return min(longest_block(factor, time) for factor in model.factors)
     # Errors of Y weigh paths by V, hence this level. It rises from a low v0, or falls from a high one.
     level = min(moment(model, 2, t) / moment(model, 1, t) for t in (time, math.inf))
     drift_rate = model.kappa * max(1.0, model.theta / level)
@@ -69,15 +74,26 @@ def draw_variance(
 
 
 def draw_returns(
-    rng: np.random.Generator, case: Case, variance: Increments, intervals: int, gap: float, log_price: Floats
+    rng: np.random.Generator,
+    case: Case,
+    factors: Sequence[Increments],
+    intervals: int,
+    gap: float,
+    log_price: Floats,
+    blocks: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     """Y, the return and the log price of each window, taking `log_price` along in place.
 
-    A window has a column of `variance` for the gap before it, and then one for each of its `intervals`.
+    A window has a column of each factor for the gap before it, and then one for each of its `intervals`.
+    If `blocks` has room, it gets each interval's return, sum of squares and integral, by path and window.
     """
     model, sampling = case
     h, m = sampling.eps / intervals, sampling.J / intervals
-    return _draw_returns(rng, model.mu, model.rho, model.gamma, h, m, variance, intervals, gap, log_price)
+    rho, variance = pool(rng, model, factors)
+    gamma = model.gamma
+    if model.second:
+        gamma = math.sqrt(sum(each.theta * each.gamma**2 for each in model.factors) / model.mean_variance)
+    return _draw_returns(rng, model.mu, rho, gamma, h, m, variance, intervals, gap, log_price, blocks)
 
 
 @kernel
@@ -167,6 +183,7 @@ def _draw_returns(
     intervals: int,
     gap: float,
     state: Floats,
+    blocks: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     _, integrals, shocks = variance
     movement = (gamma * h) ** 2 * (1 + 1 / m) / 6
@@ -184,8 +201,12 @@ def _draw_returns(
                 log_price += r - integral / 2
                 if i:
                     degrees = (m - 1) * integral / (integral + movement)
-                    squares += (r**2 + _gamma(rng, degrees * integral, 2 * integral)) / (1 + degrees)
+                    own_squares = (r**2 + _gamma(rng, degrees * integral, 2 * integral)) / (1 + degrees)
+                    squares += own_squares
                     total += r
+                    if len(blocks):
+                        blocks[path, window, i - 1, 0], blocks[path, window, i - 1, 1] = r, own_squares
+                        blocks[path, window, i - 1, 2] = integral
             ys[path, window], returns[path, window] = squares / (h * intervals), total
             log_prices[path, window] = log_price
         state[path] = log_price

@@ -18,10 +18,11 @@ from hestonrv._arrays import Floats, Ints
 from hestonrv._jit import kernel
 from hestonrv._validation import positive
 from hestonrv.errors import HestonError
-from hestonrv.simulation.grid import stream_on_grid
-from hestonrv.simulation.scheme import Case, Increments, Segment, refuse_unsupported
+from hestonrv.simulation.grid import grid_cost, stream_on_grid
+from hestonrv.simulation.measuring import check_measurable, measuring_cost
+from hestonrv.simulation.scheme import PRICE0, Case, FactorState, Increments, Segment
 from hestonrv.simulation.stopping import checkpoint
-from hestonrv.simulation.streams import generator, keyed_as
+from hestonrv.simulation.streams import keyed_as
 
 _STEPS_A_CALL = 10_000_000
 
@@ -39,24 +40,22 @@ class Euler:
         return cls(positive("dt", dt))
 
     def path_key(self, case: Case) -> Hashable:
-        return case
+        return case.unmeasured
 
     def steps(self, case: Case) -> float:
-        sampling = case.sampling
-        return (sampling.first_end + (sampling.N - 1) * sampling.delta) / self.dt + sampling.N * sampling.J
+        check_measurable(case)
+        model, sampling = case
+        span = sampling.first_end + (sampling.N - 1) * sampling.delta
+        return (span / self.dt + sampling.N * sampling.J) * len(model.factors)
 
-    def cost(self, case: Case) -> float:
-        return 12e-9 * self.steps(case)
+    def cost(self, case: Case, *others: Case) -> float:
+        return 12e-9 * self.steps(case) + grid_cost(case) + measuring_cost([case, *others])
 
     def stream(
-        self, cases: Sequence[Case], paths: int, seed: Hashable, priced: bool = False
+        self, cases: Sequence[Case], paths: int, seed: Hashable, priced: bool = False, price0: float = PRICE0
     ) -> Iterator[list[Segment]]:
-        for case in cases:
-            refuse_unsupported(case)
-        model = cases[0].model
-        rng = generator(seed, self, cases[0])
-
-        def advance(v: Floats, time: float, durations: Floats) -> Increments:
+        def advance(factor: FactorState, time: float, durations: Floats) -> Increments:
+            model, rng, v = factor
             steps = np.ceil(durations / self.dt * (1 - 1e-9)).astype(np.int64)
             lengths, sums = durations / np.maximum(steps, 1), np.zeros((3, durations.size, paths))
             done = 0
@@ -65,8 +64,9 @@ class Euler:
                 done = _advance(rng, model.kappa, model.theta, model.gamma, v, lengths, steps, done, sums)
             return Increments(*sums.transpose(0, 2, 1))
 
-        for segment in stream_on_grid(cases[0], paths, rng, advance):
-            yield [segment] * len(cases)
+        for case in cases:
+            check_measurable(case)
+        return stream_on_grid(cases, paths, (seed, self, cases[0]), advance, price0)
 
 
 keyed_as(Euler, "Euler", "dt")

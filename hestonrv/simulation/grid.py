@@ -1,44 +1,72 @@
 """Realized variance from a path that visits every observation time of every window.
 
 Windows may overlap, and their grids need not line up. A scheme supplies the variance between consecutive
-times; this module draws the returns and sums their squares.
+times; this module draws the returns and measures them.
 """
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hestonrv._arrays import Floats, Ints
 from hestonrv._jit import kernel
 from hestonrv.model import Sampling
-from hestonrv.simulation.scheme import SEGMENT_SIZE, Case, Increments, Segment, initial_variance
+from hestonrv.simulation.frictions import PathFrictions, noise_cost
+from hestonrv.simulation.measuring import learnt_measure, measured
+from hestonrv.simulation.scheme import (
+    SEGMENT_SIZE,
+    Case,
+    FactorState,
+    Increments,
+    Segment,
+    pool,
+    start_factors,
+)
 
-# (V of each path, updated in place; the time reached; the durations to go through) -> the variance over them
-Advance = Callable[[Floats, float, Floats], Increments]
+# (a factor, whose V is updated in place; the time reached; the durations to go through) -> its increments
+Advance = Callable[[FactorState, float, Floats], Increments]
 
 _SAME_TIME = 1e-7  # as a share of the time between two observations of one window
 
 
-def stream_on_grid(case: Case, paths: int, rng: np.random.Generator, advance: Advance) -> Iterator[Segment]:
-    """The segments of a batch of paths."""
-    model, sampling = case
-    v = initial_variance(model, paths, rng)
-    levels = np.zeros((2, paths))  # R and the log price
-    # An open window remembers R at its start, R at its last point, and its sum of squares.
-    open_windows = np.zeros((3, min(sampling.N, math.ceil(sampling.eps / sampling.delta) + 2), paths))
+def stream_on_grid(
+    cases: Sequence[Case], paths: int, identity: tuple[Hashable, ...], advance: Advance, price0: float
+) -> Iterator[list[Segment]]:
+    """The segments of a batch of paths, for cases that differ only in their measure."""
+    model, sampling = cases[0]
+    measures = [learnt_measure(case, price0) for case in cases]
+    factors = start_factors(model, paths, *identity)
+    rng, frictions = factors[0].rng, PathFrictions(model, paths, identity, price0)
+    state = np.zeros((3, paths))  # R, the log price and the integral of V
+    # An open window remembers R and the integral at its start, R at its last point, and its sum of squares.
+    slots = min(sampling.N, math.ceil(sampling.eps / sampling.delta) + 2)
+    open_windows = np.zeros((4, slots, paths))
+    held = np.empty((slots, paths, 0 if all(each.sum_of_squares for each in measures) else sampling.J))
     time = 0.0
     for durations, windows, points in _observations(sampling, max(1, SEGMENT_SIZE // paths)):
-        ends = points == sampling.J
-        variance = advance(v, time, durations)
-        squares, returns, log_price = _observe(
-            rng, model.mu, model.rho, durations, windows, points, ends, variance, levels, open_windows
+        rho, variance = pool(rng, model, [advance(factor, time, durations) for factor in factors])
+        levels = _walk(rng, model.mu, rho, durations, variance, state)
+        if model.jumps or model.noise:
+            levels[:2] += frictions(durations, levels[1])
+        (squares, returns, log_price, integral), singles = _collect(
+            levels, windows, points, sampling.J, open_windows, held
         )
         time += float(durations.sum())
-        if ends.any():
-            yield Segment(variance.v[:, ends].copy(order="C"), squares / sampling.eps, returns, log_price)
+        if squares.size:
+            v = variance.v[:, points == sampling.J].copy(order="C")
+            plain = Segment(v, squares / sampling.eps, returns, log_price, integral / sampling.eps)
+            yield [
+                plain if each.sum_of_squares else plain._replace(y=measured(each, singles, sampling.eps))
+                for each in measures
+            ]
+
+
+def grid_cost(case: Case) -> float:
+    """Rough CPU seconds for the jumps and the noise of one path."""
+    model, sampling = case
+    return (20e-9 + noise_cost(model)) * sampling.N * sampling.J if model.jumps or model.noise else 0.0
 
 
 def _observations(sampling: Sampling, size: int) -> Iterator[tuple[Floats, Ints, Ints]]:
@@ -70,41 +98,62 @@ def _observations(sampling: Sampling, size: int) -> Iterator[tuple[Floats, Ints,
 
 
 @kernel
-def _observe(
-    rng: np.random.Generator,
-    mu: float,
-    rho: float,
-    durations: Floats,
-    windows: Ints,
-    points: Ints,
-    ends: NDArray[np.bool_],
-    variance: Increments,
-    levels: Floats,
-    open_windows: Floats,
-) -> tuple[Floats, Floats, Floats]:
-    """The sum of squares, the return and the log price of the windows that end. Updates the last two."""
+def _walk(
+    rng: np.random.Generator, mu: float, rho: float, durations: Floats, variance: Increments, state: Floats
+) -> Floats:
+    """The `state` after each duration, by time and path. Takes it along in place."""
     _, integrals, shocks = variance
-    level, log_price = levels[0], levels[1]
-    at_start, at_last_point, running = open_windows[0], open_windows[1], open_windows[2]
-    squares, returns, log_prices = np.empty((3, level.size, ends.sum()))
-    done = 0
+    levels = np.empty((3, durations.size, state.shape[1]))
     for i in range(durations.size):
+        for path in range(state.shape[1]):
+            if durations[i] > 0:
+                own_noise = math.sqrt((1 - rho**2) * integrals[path, i]) * rng.standard_normal()
+                change = mu * durations[i] + rho * shocks[path, i] + own_noise
+                state[0, path] += change
+                state[1, path] += change - integrals[path, i] / 2
+                state[2, path] += integrals[path, i]
+            for field in range(3):
+                levels[field, i, path] = state[field, path]
+    return levels
+
+
+@kernel
+def _collect(
+    levels: Floats, windows: Ints, points: Ints, J: int, open_windows: Floats, held: Floats
+) -> tuple[Floats, Floats]:
+    """The sum of squares, the return, the log price and the integral of V of the windows that end.
+
+    Also their single returns, if `held` has room for those of the open windows. Updates the last two.
+    """
+    level, log_price, integral = levels[0], levels[1], levels[2]
+    at_start, at_last_point, running, integral_at_start = (
+        open_windows[0],
+        open_windows[1],
+        open_windows[2],
+        open_windows[3],
+    )
+    paths, ending = level.shape[1], np.sum(points == J)
+    sums, singles = np.empty((4, paths, ending)), np.empty((paths, ending, held.shape[2]))
+    done = 0
+    for i in range(points.size):
         slot = windows[i] % len(running)
-        for path in range(level.size if durations[i] > 0 else 0):
-            own_noise = math.sqrt((1 - rho**2) * integrals[path, i]) * rng.standard_normal()
-            change = mu * durations[i] + rho * shocks[path, i] + own_noise
-            level[path] += change
-            log_price[path] += change - integrals[path, i] / 2
-        for path in range(level.size):
+        for path in range(paths):
             if points[i] == 0:
-                at_start[slot, path], running[slot, path] = level[path], 0.0
+                at_start[slot, path], running[slot, path] = level[i, path], 0.0
+                integral_at_start[slot, path] = integral[i, path]
             else:
-                running[slot, path] += (level[path] - at_last_point[slot, path]) ** 2
-            at_last_point[slot, path] = level[path]
-        if ends[i]:
-            for path in range(level.size):
-                squares[path, done] = running[slot, path]
-                returns[path, done] = level[path] - at_start[slot, path]
-                log_prices[path, done] = log_price[path]
+                r = level[i, path] - at_last_point[slot, path]
+                running[slot, path] += r**2
+                if held.shape[2]:
+                    held[slot, path, points[i] - 1] = r
+            at_last_point[slot, path] = level[i, path]
+        if points[i] == J:
+            for path in range(paths):
+                sums[0, path, done] = running[slot, path]
+                sums[1, path, done] = level[i, path] - at_start[slot, path]
+                sums[2, path, done] = log_price[i, path]
+                sums[3, path, done] = integral[i, path] - integral_at_start[slot, path]
+                for n in range(held.shape[2]):
+                    singles[path, done, n] = held[slot, path, n]
             done += 1
-    return squares, returns, log_prices
+    return sums, singles

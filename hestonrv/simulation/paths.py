@@ -1,6 +1,6 @@
 """Whole paths as arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,16 +8,21 @@ from hestonrv._arrays import Floats
 from hestonrv._validation import count, positive
 from hestonrv.model import Heston, Sampling
 from hestonrv.simulation.registry import make_scheme
-from hestonrv.simulation.scheme import Case, Segment, batch_size, warn_if_feller_fails
+from hestonrv.simulation.scheme import PRICE0, Case, Segment, batch_size, warn_if_feller_fails
 
 
 @dataclass(frozen=True)
 class Paths:
     """Values at the ends `t` of the windows. Every other array has a row a path and a column a window.
 
-    `returns` are the increments of R over each window, with drift mu. The price follows dA/A = dR, so its
-    logarithm is R less half the integral of V. Over centuries a price can leave the range of a float, where
-    `log_price` still holds.
+    Attributes
+    ----------
+    t : the times.
+    price, log_price : as observed, with jumps, noise and rounding. Over centuries a price can leave the range
+        of a float, where `log_price` still holds.
+    v, mean_v : the variance at the window's end, and its mean over the window.
+    y : the sampling's measure of the window's increments of R.
+    returns : the increment of R over the window, which is that of `log_price` plus half the integral of V.
     """
 
     t: Floats
@@ -26,6 +31,7 @@ class Paths:
     v: Floats
     y: Floats
     returns: Floats
+    mean_v: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
 
 def simulate_paths(
@@ -36,12 +42,22 @@ def simulate_paths(
     seed: int,
     scheme: str = "block",
     dt: float | None = None,
-    price0: float = 100.0,
+    price0: float = PRICE0,
 ) -> Paths:
     """Simulate the price, V and Y.
 
-    For a price at every step of length h, ask for `Sampling(eps=h, J=1, N=steps, delta=h)`. `scheme` is
-    "block", or "euler" with its time step `dt`.
+    Parameters
+    ----------
+    model : with any of jumps, noise and a second factor.
+    sampling : for a price at every step of length h, `Sampling(eps=h, J=1, N=steps, delta=h)`.
+    paths : how many.
+    seed : decides the paths. Samplings that differ only in their measure get the same prices.
+    scheme, dt : "block", or "euler" with its time step.
+    price0 : the true price at time 0, in the unit of the noise's tick.
+
+    Returns
+    -------
+    The values at the windows' ends.
     """
     paths, seed, price0 = count("paths", paths), count("seed", seed, least=0), positive("price0", price0)
     method, case = make_scheme(scheme, dt), Case(model, sampling)
@@ -50,11 +66,11 @@ def simulate_paths(
     fields = np.empty((len(Segment._fields), paths, sampling.N))
     for first in range(0, paths, size):
         done = 0
-        for (segment,) in method.stream([case], min(size, paths - first), (seed, first), priced=True):
+        for (segment,) in method.stream([case], min(size, paths - first), (seed, first), True, price0):
             windows = segment.y.shape[1]
             fields[:, first : first + size, done : done + windows] = segment
             done += windows
-    v, y, returns, log_price = fields
+    v, y, returns, log_price, mean_v = fields
     log_price += np.log(price0)
     with np.errstate(under="ignore"):
-        return Paths(sampling.ends(), np.exp(log_price), log_price, v, y, returns)
+        return Paths(sampling.ends(), np.exp(log_price), log_price, v, y, returns, mean_v)

@@ -35,15 +35,23 @@ def tile(case: Case) -> Tiling | None:
     return Tiling(Case(model, Sampling(eps, returns, length + (sampling.N - 1) * step, eps)), (length, step))
 
 
-def join_tiles(stream: Iterator[list[Segment]], length: int, step: int) -> Iterator[list[Segment]]:
-    """Turn segments of tiles into segments of windows."""
+def join_tiles(
+    stream: Iterator[list[Segment]], length: int, step: int, summed: list[bool]
+) -> Iterator[list[Segment]]:
+    """Turn segments of tiles into segments of windows. A Y that is not `summed` stands at its last tile."""
     pending = None  # by case, field, path and tile
     for segments in stream:
         pending = np.array(segments) if pending is None else np.concatenate([pending, segments], axis=-1)
         if pending.shape[-1] >= length:
             windows = sliding_window_view(pending, length, axis=-1)[..., ::step, :]
             yield [
-                Segment(v[..., -1].copy(), y.mean(-1), returns.sum(-1), log_price[..., -1].copy())
-                for v, y, returns, log_price in windows
+                Segment(
+                    v[..., -1].copy(),
+                    y.mean(-1) if is_sum else y[..., -1].copy(),
+                    returns.sum(-1),
+                    log_price[..., -1].copy(),
+                    mean_v.mean(-1),
+                )
+                for (v, y, returns, log_price, mean_v), is_sum in zip(windows, summed, strict=True)
             ]
             pending = pending[..., windows.shape[-2] * step :]
