@@ -3,11 +3,12 @@
 import click
 
 import hestonrv
-from hestonrv.cli.study_options import RUN_HELP
+from hestonrv.cli.study_options import RUN_HELP, unneeded_plugin_option
 
 
 @click.command(epilog=RUN_HELP)
 @click.argument("run")
+@unneeded_plugin_option
 def estimate(run: str) -> None:
     """Turn stored samples into CSV tables of errors.
 

@@ -6,18 +6,26 @@ from typing import Any
 import click
 
 import hestonrv
-from hestonrv.cli.study_options import CONFIG_HELP, listed_jobs, simulation_options
+from hestonrv.cli.study_options import CONFIG_HELP, listed_jobs, load_study, simulation_options
 
 
 @click.command(epilog=CONFIG_HELP)
 @simulation_options
-def run(config: str, output: Path | None, overrides: dict[str, str], dry_run: bool, **executor: Any) -> None:
+def run(
+    config: str,
+    output: Path | None,
+    overrides: dict[str, str],
+    plugins: tuple[str, ...],
+    dry_run: bool,
+    **executor: Any,
+) -> None:
     """Simulate, estimate and report.
 
     \b
     Examples:
       hestonrv run paper
       hestonrv run study.yaml --dry-run
+      hestonrv run study.yaml --plugin my_estimator.py
     """
-    study = hestonrv.load_config(config, overrides)
+    study = load_study(config, overrides, plugins)
     click.echo(listed_jobs(study) if dry_run else hestonrv.run(study, output, **executor))

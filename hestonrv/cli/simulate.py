@@ -6,13 +6,18 @@ from typing import Any
 import click
 
 import hestonrv
-from hestonrv.cli.study_options import CONFIG_HELP, listed_jobs, simulation_options
+from hestonrv.cli.study_options import CONFIG_HELP, listed_jobs, load_study, simulation_options
 
 
 @click.command(epilog=CONFIG_HELP)
 @simulation_options
 def simulate(
-    config: str, output: Path | None, overrides: dict[str, str], dry_run: bool, **executor: Any
+    config: str,
+    output: Path | None,
+    overrides: dict[str, str],
+    plugins: tuple[str, ...],
+    dry_run: bool,
+    **executor: Any,
 ) -> None:
     """Simulate a study and store its samples.
 
@@ -22,5 +27,5 @@ def simulate(
     Example:
       hestonrv simulate paper --set table1.paths=20000 -o outputs/small
     """
-    study = hestonrv.load_config(config, overrides)
+    study = load_study(config, overrides, plugins)
     click.echo(listed_jobs(study) if dry_run else f"Stored in {hestonrv.simulate(study, output, **executor)}")

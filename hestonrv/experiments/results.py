@@ -1,7 +1,6 @@
 """Finding a stored run, opening it, and turning its samples into tables."""
 
 import warnings
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,21 +9,16 @@ from tqdm import tqdm
 from hestonrv._files import csv_text
 from hestonrv.errors import HestonWarning, RunError
 from hestonrv.experiments.claims import Verdict, judge
-from hestonrv.experiments.config.fields import Field
 from hestonrv.experiments.config.loading import (
     PRICE_FILE_HINT,
     Config,
     ConfigSource,
     bundled_configs,
-    load_config,
-    read_config,
+    load_stored_config,
 )
-from hestonrv.experiments.jobs import Job, Records
-from hestonrv.experiments.kinds.base import Experiment, Samples
 from hestonrv.experiments.rows import Row
+from hestonrv.experiments.storage.manifest import stored_samples, stored_study
 from hestonrv.experiments.storage.store import MANIFEST, Store, open_store, read_manifest
-
-_MISSING_JOBS_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -42,7 +36,17 @@ class Results:
 
 
 def estimate(run: ConfigSource) -> Results:
-    """Turn the samples of a run, given by its folder or its config, into CSV files. Simulates nothing."""
+    """Turn the samples of a run into CSV files. Simulates nothing, and needs none of the run's plugins.
+
+    Parameters
+    ----------
+    run
+        The run's folder, or the config that `simulate` took.
+
+    Returns
+    -------
+    Results
+    """
     with open_store(find_run(run)) as store:
         return write_tables(store)
 
@@ -63,7 +67,7 @@ def find_run(run: ConfigSource) -> Path:
                 PRICE_FILE_HINT.format(run) if path.is_dir() else "Give the folder that `simulate` wrote."
             )
             raise RunError(f"there is no run in {run}: {path / MANIFEST} does not exist. {remedy}")
-    config = load_config(run)
+    config = load_stored_config(run)
     name = run if isinstance(run, Path | str) else config.name
     directory = default_directory(config.name)
     if not (directory / MANIFEST).is_file():
@@ -80,7 +84,7 @@ def find_run(run: ConfigSource) -> Path:
 
 def write_tables(store: Store, progress: bool = True) -> Results:
     """`estimate`, in a folder that is already open."""
-    config = _stored_config(store)
+    config = stored_study(store)
     jobs = sum(len(each.jobs) for each in config.experiments)
     # Usually over in a moment, but an exact value of high order takes seconds.
     with tqdm(total=jobs, desc="estimating", unit="job", delay=3, mininterval=1, disable=not progress) as bar:
@@ -95,68 +99,7 @@ def write_tables(store: Store, progress: bool = True) -> Results:
     if config.claims and not verdicts:
         message = "no verdicts: this run lacks the model or the cells that the paper's claims are about."
         warnings.warn(message, HestonWarning, stacklevel=3)
-    for name, rows in files.items():
-        if failed := [row for row in rows if row.get("failed")]:
-            worst = max(failed, key=lambda row: row["failed"])
-            warnings.warn(
-                f"some paths gave no estimate in {len(failed)} rows of {name}: up to {worst['failed']} of "
-                f"{worst['paths']} ({worst['estimator']}, {worst['quantity']}, eps = {worst['eps']:g}). "
-                "The column `failed` counts them, and the other columns leave them out.",
-                HestonWarning,
-                stacklevel=3,
-            )
+    for name, own in tables.items():
+        for row in own.get("warnings", []):
+            warnings.warn(f"{name}: {row['warning']}", HestonWarning, stacklevel=3)
     return Results(store.directory, config, tables, verdicts)
-
-
-def stored_samples(
-    store: Store, experiment: Experiment, on_job: Callable[[], object] = lambda: None
-) -> Samples:
-    """Chunks are found by the names in the manifest, so a run opens whatever version made it."""
-    chunks = dict(zip(experiment.jobs, _chunk_names(store, experiment), strict=True))
-
-    def samples(job: Job) -> Iterator[Records]:
-        on_job()
-        return map(store.load_chunk, chunks[job])
-
-    return samples
-
-
-def _chunk_names(store: Store, experiment: Experiment) -> list[list[str]]:
-    try:
-        names = [job["chunks"].split() for job in store.manifest["experiments"][experiment.name]["jobs"]]
-    except (KeyError, TypeError, AttributeError):
-        names = []
-    if len(names) != len(experiment.jobs):
-        raise _damaged(store)
-    return names
-
-
-def _stored_config(store: Store) -> Config:
-    """The run's config, once every chunk of it is known to be whole."""
-    if not {"name", "config", "versions"} <= store.manifest.keys():
-        raise _damaged(store)
-    origin = str(store.directory / MANIFEST)
-    config = read_config(store.manifest["name"], Field(store.manifest["config"], origin, {}))
-    missing = []
-    for experiment in config.experiments:
-        for job, names in zip(experiment.jobs, _chunk_names(store, experiment), strict=True):
-            if absent := sum(not store.has_chunk(name) for name in names):
-                model, sampling = job.case
-                cell = f"rho = {model.rho:g}, eps = {sampling.eps:g}, J = {sampling.J}"
-                missing.append(f"  {experiment.name}: {cell}: {absent} of {len(names)} chunks")
-    if missing:
-        more = len(missing) - _MISSING_JOBS_SHOWN
-        lines = [
-            f"the run in {store.directory} is unfinished. Missing or damaged:",
-            *missing[:_MISSING_JOBS_SHOWN],
-            *([f"  and chunks of {more} more jobs"] if more > 0 else []),
-            "Run the same `hestonrv simulate` or `hestonrv run` command again: it computes only these.",
-        ]
-        raise RunError("\n".join(lines))
-    return config
-
-
-def _damaged(store: Store) -> RunError:
-    return RunError(
-        f"{store.directory / MANIFEST} is damaged. Run `hestonrv simulate` again: it reuses the samples."
-    )

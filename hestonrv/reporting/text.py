@@ -21,17 +21,19 @@ def as_text(table: Table) -> str:
 
 def plan_as_text(jobs: list[Row]) -> str:
     """The jobs of a dry run."""
-    header = ["experiment", "regime", "J_rule", "rho", "eps", "J", "N", "delta", "paths", "cost"]
-    rows = [
-        [f"{job[key]:.4g}" if isinstance(job[key], float) else str(job[key]) for key in header[:-1]]
-        + [_duration(job["cost"])]
-        for job in jobs
-    ]
+    usual = ["experiment", "regime", "J_rule", "rho", "eps", "J", "N", "delta"]
+    last = ["paths", "cost"]
+    header = [*dict.fromkeys([*usual, *(key for job in jobs for key in job if key not in last)]), *last]
+    rows = [[*(_cell(job.get(key, "")) for key in header[:-1]), _duration(job["cost"])] for job in jobs]
     total = _duration(sum(job["cost"] for job in jobs))
     caption = (
         f"Jobs: {len(jobs)}. Cost is rough CPU time: {total} in all, less where jobs share their paths of V."
     )
     return as_text(Table(caption, header, rows, labels=3))
+
+
+def _cell(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
 def _duration(seconds: float) -> str:

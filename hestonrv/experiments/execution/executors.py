@@ -16,7 +16,7 @@ class Executor(Protocol):
     """Somewhere to perform tasks."""
 
     def capacity(self) -> int:
-        """How many tasks can run at once just now."""
+        """How many tasks can run at once just now. It is asked every second, or more often."""
 
     def submit(self, task: Task) -> Future[list[Records]]: ...
 

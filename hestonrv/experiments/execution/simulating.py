@@ -13,15 +13,26 @@ from hestonrv.experiments.config.loading import Config, ConfigSource, load_confi
 from hestonrv.experiments.execution.cluster import Cluster
 from hestonrv.experiments.execution.executors import Executor, Threads, completed
 from hestonrv.experiments.jobs import Chunk, group_into_tasks
-from hestonrv.experiments.results import default_directory, stored_samples
+from hestonrv.experiments.results import default_directory
 from hestonrv.experiments.rows import Row
+from hestonrv.experiments.storage.manifest import record_study, stored_samples
 from hestonrv.experiments.storage.store import Store, open_store
-from hestonrv.experiments.storage.versions import package_versions
 from hestonrv.simulation import warn_if_feller_fails
 
 
 def plan(config: ConfigSource) -> list[Row]:
-    """The jobs of a config, with their resolved J, N and delta, and their rough cost in CPU seconds."""
+    """The jobs of a config, as --dry-run lists them.
+
+    Parameters
+    ----------
+    config
+        A YAML file, the name of a bundled config, a dict, or what `load_config` gave.
+
+    Returns
+    -------
+    list of dict
+        A row a job, with its resolved J, N and delta, and its rough `cost` in CPU seconds.
+    """
     config = load_config(config)
     _warn_about_models(config)
     return [
@@ -39,10 +50,25 @@ def simulate(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Path:
-    """Simulate what `directory` does not hold yet, and return the directory (default: outputs/<config name>).
+    """Simulate what the run's folder does not hold yet.
 
-    The work runs on `workers` threads (default: every core), or on the Dask cluster at `scheduler`. The
-    results are the same either way.
+    Parameters
+    ----------
+    config
+        A YAML file, the name of a bundled config, a dict, or what `load_config` gave.
+    directory
+        The run's folder. The default is outputs/<config name>.
+    workers
+        How many threads do the work. The default is one a core; the results are the same either way.
+    scheduler
+        The address of a Dask scheduler, to work on its cluster instead.
+    progress
+        Whether to show progress on standard error.
+
+    Returns
+    -------
+    Path
+        The run's folder.
     """
     with simulated(config, directory, workers, scheduler, progress) as store:
         return store.directory
@@ -65,7 +91,7 @@ def simulated(
     try:
         executor = Threads(workers) if scheduler is None else Cluster(scheduler)
         with closing(executor), open_store(directory) as store:
-            _complete(store, _begin(store, config), executor, progress)
+            _complete(store, record_study(store, config), executor, progress)
             for experiment in config.experiments:
                 for name, content in experiment.export(stored_samples(store, experiment)).items():
                     store.write(f"{experiment.name}/{name}", content)
@@ -88,25 +114,9 @@ def _complete(store: Store, chunks: dict[str, Chunk], executor: Executor, progre
             bar.update(min(costs[task], total - bar.n))
 
 
-def _begin(store: Store, config: Config) -> dict[str, Chunk]:
-    """Record the run, and give its chunks by name."""
-    chunks: dict[str, Chunk] = {}
-    experiments: dict[str, Any] = {}
-    for experiment in config.experiments:
-        jobs = []
-        for job in experiment.jobs:
-            own = {chunk.name: chunk for chunk in job.chunks(config.seed)}
-            jobs.append(job.describe() | {"chunks": " ".join(own)})
-            chunks |= own
-        model = {key: value for key, value in vars(experiment.model).items() if key != "rho"}
-        experiments[experiment.name] = {"model": model, "scheme": repr(experiment.scheme), "jobs": jobs}
-    header = {"name": config.name, "seed": config.seed, "versions": package_versions()}
-    store.begin(header | {"config": config.settings, "experiments": experiments})
-    return chunks
-
-
 def _warn_about_models(config: Config) -> None:
-    for model in {each.model.feller_ratio: each.model for each in config.experiments}.values():
+    models = (model for experiment in config.experiments for model in experiment.models)
+    for model in {model.feller_ratio: model for model in models}.values():
         warn_if_feller_fails(model)
 
 

@@ -19,8 +19,8 @@ import numpy as np
 from hestonrv._files import PARTIAL_SUFFIX, refuse_to_overwrite, write_atomically
 from hestonrv.errors import RunError
 from hestonrv.experiments.jobs import Records
+from hestonrv.experiments.storage.formats import NEWEST_FORMAT
 
-FORMAT_VERSION = 1
 MANIFEST = "run.json"
 _SAMPLES, _LEDGER = "samples", "written.txt"
 _MANIFEST_START = b'{\n "format_version"'
@@ -41,7 +41,6 @@ class Store:
 
     def begin(self, manifest: dict[str, Any]) -> None:
         """Make this the folder's run. What was derived from another goes first, lest it look current."""
-        manifest = {"format_version": FORMAT_VERSION, **manifest}
         if json.dumps(manifest) != json.dumps(self.manifest):  # as text, since the order of keys matters
             self._remove_written()
             write_atomically(self.directory / MANIFEST, json.dumps(manifest, indent=1) + "\n")
@@ -104,13 +103,13 @@ def read_manifest(directory: Path) -> dict[str, Any] | None:
     try:
         manifest = json.loads(content)
         version = int(manifest["format_version"])
-    except (ValueError, TypeError, KeyError):
+    except (ValueError, TypeError, KeyError, OverflowError):
         if not _MANIFEST_START.startswith(content[: len(_MANIFEST_START)]):
             refuse_to_overwrite(path, origin=_ORIGIN)
         return {}
-    if version > FORMAT_VERSION:
+    if version > NEWEST_FORMAT:
         raise RunError(
-            f"{path} has format version {version}, and this hestonrv reads up to {FORMAT_VERSION}. "
+            f"{path} has format version {version}, and this hestonrv reads up to {NEWEST_FORMAT}. "
             "Upgrade hestonrv."
         )
     return manifest
@@ -118,14 +117,19 @@ def read_manifest(directory: Path) -> dict[str, Any] | None:
 
 @contextlib.contextmanager
 def open_store(directory: Path) -> Iterator[Store]:
-    """Create the folder if need be, and lock it. The system frees the lock of a process that is killed."""
+    """Create the folder if need be, and lock it.
+
+    The system frees the lock of a process that is killed, except on file systems that have no flock.
+    """
+    lock = directory / ".lock"
     try:
         directory.mkdir(parents=True, exist_ok=True)
-        with filelock.FileLock(directory / ".lock", timeout=0):
+        with filelock.FileLock(lock, timeout=0):
             yield Store(directory)
     except filelock.Timeout:
         raise RunError(
-            f"another hestonrv is working in {directory}. Wait for it, or use another folder."
+            f"another hestonrv is working in {directory}. Wait for it, or use another folder. "
+            f"If none is, one that was killed has left its lock behind: delete {lock}."
         ) from None
     except OSError as error:
         raise RunError(f"cannot use {error.filename or directory}: {error.strerror or error}") from error

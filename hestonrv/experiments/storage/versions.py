@@ -9,15 +9,19 @@ from pathlib import Path
 import hestonrv
 
 _LIBRARIES = ("numpy", "scipy", "numba")
-_NUMERICAL_CODE = (
-    "model/**/*.py",
-    "theory/**/*.py",
-    "measures/**/*.py",
-    "simulation/**/*.py",
-    "filters/**/*.py",
-    "estimators/**/*.py",
-    "experiments/jobs.py",
-    "experiments/kinds/*.py",
+# The exceptions are listed, so that a new file counts until someone decides that it need not.
+NO_PART_IN_SAMPLES = (
+    "cli",
+    "study.py",
+    "reporting",
+    "forecasting",
+    "market",
+    "reading",
+    "experiments/claims",
+    "experiments/config",  # what it resolves is in a chunk's name already
+    "experiments/execution",
+    "experiments/storage",
+    "experiments/results.py",
 )
 
 
@@ -27,11 +31,19 @@ def numerics() -> str:
 
     The digest of the source covers a checkout that was edited without a new version number.
     """
-    package = Path(hestonrv.__file__).parent
-    files = sorted(file for pattern in _NUMERICAL_CODE for file in package.glob(pattern))
-    digest = hashlib.sha256("".join(file.read_text("utf-8") for file in files).encode()).hexdigest()[:8]
+    digest = source_digest(Path(hestonrv.__file__).parent)
     libraries = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
     return f"hestonrv {hestonrv.__version__} (source {digest}), {libraries}"
+
+
+def source_digest(package: Path) -> str:
+    """Of every module that may have a part in the samples, whatever the system's line ends."""
+    digest = hashlib.sha256()
+    for name in sorted(file.relative_to(package).as_posix() for file in package.rglob("*.py")):
+        importable = all(part.isidentifier() for part in name.removesuffix(".py").split("/"))
+        if importable and not f"{name}/".startswith(tuple(f"{part}/" for part in NO_PART_IN_SAMPLES)):
+            digest.update((package / name).read_text("utf-8").encode())
+    return digest.hexdigest()[:8]
 
 
 def package_versions() -> dict[str, str]:
