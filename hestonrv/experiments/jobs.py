@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from hestonrv.experiments.storage.versions import numerics
 from hestonrv.model import Sampling
 from hestonrv.simulation import Case, Scheme, Segment, batch_size
+from hestonrv.simulation.scheme import PRICE0
 
 Records: TypeAlias = NDArray[Any]  # a structured array with a row a path
 Labels: TypeAlias = tuple[tuple[str, float | str], ...]  # columns beyond the usual ones, with their values
@@ -42,7 +43,7 @@ class Recipe(ABC):
     @property
     def first_price(self) -> float:
         """Where the price starts, which matters only if it is rounded to ticks."""
-        return 100.0
+        return PRICE0
 
     @abstractmethod
     def collector(self, case: Case, paths: int) -> Collector:
@@ -95,8 +96,10 @@ class Job:
     def part_size(self) -> int:
         """The most paths in a chunk. A seed's paths depend on the size of a batch, so that cannot shrink."""
         work = self.recipe.cost(self.case.sampling)
+        if work * self.batch_size <= _SECONDS_A_CHUNK:
+            return self.batch_size
         seconds = max(_SECONDS_A_CHUNK, _WORK_A_REPEAT * self.batch_size * self.scheme.cost(self.case))
-        return self.batch_size if work * self.batch_size <= seconds else max(1, int(seconds / work))
+        return min(self.batch_size, max(1, int(seconds / work)))
 
     @property
     def chunk_count(self) -> int:
@@ -140,13 +143,20 @@ def group_into_tasks(chunks: Iterable[Chunk]) -> Iterator[Task]:
             yield tuple(group[first : first + _MOST_CHUNKS_A_TASK])
 
 
+def task_cost(task: Task) -> float:
+    """Rough CPU seconds, with the paths and prices that its chunks share counted once."""
+    first, cases = task[0], [chunk.case for chunk in task]
+    recipes = sum(chunk.recipe.cost(chunk.case.sampling) for chunk in task)
+    return first.paths * first.scheme.cost(*cases) + len(first.part) * recipes
+
+
 def perform(task: Task) -> list[Records]:
     """Simulate a task. This is all that a worker does: it touches no file."""
     first = task[0]
     collectors = [chunk.recipe.collector(chunk.case, len(chunk.part)) for chunk in task]
     cases, rows = [chunk.case for chunk in task], slice(first.part.start, first.part.stop)
     seed, recipe = (first.seed, first.batch), first.recipe
-    for segments in first.scheme.stream(cases, first.paths, seed, recipe.priced):
+    for segments in first.scheme.stream(cases, first.paths, seed, recipe.priced, recipe.first_price):
         for collector, segment in zip(collectors, segments, strict=True):
             collector.add(Segment(*(array[rows] for array in segment)))
     return [collector.records() for collector in collectors]

@@ -1,6 +1,7 @@
 """Tables as lists of rows, each a dict from column to value. NaN marks a value that does not exist."""
 
 from collections.abc import Iterable
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 Row: TypeAlias = dict[str, Any]
@@ -8,7 +9,9 @@ Row: TypeAlias = dict[str, Any]
 
 def where(rows: Iterable[Row], **values: object) -> list[Row]:
     """The rows that have these values."""
-    return [row for row in rows if all(row[column] == value for column, value in values.items())]
+    labels = itemgetter(*values)
+    wanted = labels(values)
+    return [row for row in rows if labels(row) == wanted]
 
 
 def grouped(rows: Iterable[Row], *columns: str) -> dict[tuple[Any, ...], list[Row]]:

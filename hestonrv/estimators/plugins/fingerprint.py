@@ -16,7 +16,7 @@ _LIBRARY_FOLDERS = (
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
     *site.getsitepackages(),
     site.getusersitepackages(),
-    Path(__file__).parents[2],  # hestonrv, whose own digest is in a chunk's name already
+    str(Path(__file__).parents[2]),  # hestonrv, whose own digest is in a chunk's name already
 )
 _PICKLE_PROTOCOL = 4  # the last in which an array gives its bytes rather than a buffer
 

@@ -6,6 +6,7 @@ import reprlib
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from importlib import import_module
 from numbers import Real
 from typing import Any, ClassVar, TypeAlias
 
@@ -25,7 +26,8 @@ PathFunction: TypeAlias = Callable[[Floats, Floats, Sampling], Any]
 _DECLARED = {
     each.name: each
     for each in (
-        *(parameter for kind in (Heston, *Heston.components.values()) for parameter in kind.parameters),
+        *Heston.parameters,
+        *(parameter for kind in Heston.components.values() for parameter in kind.parameters),
         Parameter("mean", "mean of V", ANY_SIGN),
         Parameter("K0", "variance of V", ANY_SIGN),
     )
@@ -47,8 +49,8 @@ class Plugin(Estimator):
     def estimate(
         self, observations: Observations, lag: int | None = None, progress: Progress = no_progress
     ) -> ParameterEstimates:
-        assert self.function and observations.design.J
         design = observations.design
+        assert self.function and design.J
         sampling = Sampling(design.eps, round(design.J), len(observations), design.delta)
         try:  # on copies, since other estimators read these arrays too
             answer = self.function(np.array(observations.y), np.array(observations.returns), sampling)
@@ -70,7 +72,7 @@ class Plugin(Estimator):
         """By value, with the user's own modules: the workers of a cluster need none of these files."""
         if self.function is None:
             return Plugin, (self.name, self.digest)
-        import cloudpickle  # comes with Dask
+        cloudpickle = import_module("cloudpickle")  # comes with Dask
 
         modules = Fingerprint(self.function).modules
         for module in modules:

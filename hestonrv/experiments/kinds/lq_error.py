@@ -56,15 +56,16 @@ class _Sums:
     def __init__(self, chunks: Iterator[Records], orders: list[int], paths: int, groups: int) -> None:
         self.powers, self.squares = np.zeros((len(orders), groups)), np.zeros(len(orders))
         self.signed = np.zeros(2)
-        done = 0
+        done, size = 0, paths // groups
         for records in chunks:
             error = records["error"].astype(np.float64)
-            group = np.arange(done, done + error.size) // (paths // groups)
+            square, group = error**2, done // size
+            starts = np.arange(group * size - done, error.size, size).clip(0)
             for i, q in enumerate(orders):
-                powers = np.abs(error) ** q
-                self.powers[i] += np.bincount(group, powers, groups)
+                powers = np.abs(error) ** q if q % 2 else square ** (q // 2)  # NumPy is quick to square
+                self.powers[i, group : group + starts.size] += np.add.reduceat(powers, starts)
                 self.squares[i] += np.sum(powers**2)
-            self.signed += error.sum(), error @ error
+            self.signed += error.sum(), square.sum()
             done += error.size
 
 
@@ -78,7 +79,6 @@ class LqError(Experiment):
         self.orders = list(section.get("q", ["2", "4"]).distinct(_order))
         self.groups = section.get("groups", "1").count(_MOST_GROUPS)
         self.published = Published.read(section, ("J", "q"), self.columns, rho="0")
-        self.source = self.published.source
         # In the paper's own setting Y is all but unbiased, and its table has no column for that.
         self.shows_bias = "measure" in section or "target" in section or self.model.factors != (self.model,)
         for cell in self.grid(self.horizon):
@@ -136,7 +136,7 @@ class LqError(Experiment):
         model, sampling = case
         if q % 2 or not MEASURES[sampling.measure].sum_of_squares:
             return math.nan
-        window = {"eps": sampling.eps, "J": J, "T": sampling.first_end}
+        window = {"eps": sampling.eps, "J": J, "T": sampling.first_end, "target": self.target}
         return exact_or_nan(theory.lq_error, model, q, **window)
 
     def _exact_best(self, curve: Row) -> Row:

@@ -4,7 +4,12 @@ from importlib import import_module
 from typing import Any
 
 # Imported on first use: text needs no matplotlib, and `run` stands above this package.
-_HOMES = {"Report": f"{__name__}.assemble", "report": f"{__name__}.assemble", "run": "hestonrv.study"}
+_HOMES = {
+    "Report": f"{__name__}.assemble",
+    "report": f"{__name__}.assemble",
+    "summary": f"{__name__}.terminal",
+    "run": "hestonrv.study",
+}
 
 __all__ = list(_HOMES)
 

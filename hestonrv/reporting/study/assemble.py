@@ -13,12 +13,13 @@ from hestonrv.experiments.execution.executors import worker_count
 from hestonrv.experiments.results import Results, find_run, write_tables
 from hestonrv.experiments.rows import Row
 from hestonrv.experiments.storage.store import Store, open_store
-from hestonrv.reporting.page import Table, write_page
+from hestonrv.reporting.page import write_page
 from hestonrv.reporting.renderers import Renderers
 from hestonrv.reporting.study import estimation, lq_error, snapshot
-from hestonrv.reporting.study.section import Section, long_table
+from hestonrv.reporting.study.formats import long_table, model_text
+from hestonrv.reporting.study.section import Section
+from hestonrv.reporting.study.terminal import summary
 from hestonrv.reporting.style import journal_style
-from hestonrv.reporting.text import as_text
 
 # A kind that is not listed here shows its tables as they are.
 _PRESENTERS: dict[str, Callable[[Section, Any, dict[str, list[Row]]], None]] = {
@@ -90,21 +91,20 @@ def write_report(store: Store, renderers: Renderers, progress: bool = True) -> R
         verdicts=results.verdicts,
         standard_errors=STANDARD_ERRORS,
         sections=sections,
+        model_text=model_text,
     )
-    # The paper's Table 1 comes last, where it stays on the screen.
-    ordered = sorted(sections, key=lambda section: section.experiment.kind == "lq_error")
-    tables = [
-        section.headline._replace(caption=f"{section.experiment.name}: {section.headline.caption}")
-        for section in ordered
-        if section.headline
-    ]
-    if results.verdicts:
-        rows = [[verdict.claim, verdict.verdict] for verdict in results.verdicts]
-        tables.insert(0, Table("The paper's claims", ["claim", "verdict"], rows, labels=2))
-    return Report(path, results, "\n\n".join(map(as_text, tables)))
+    return Report(path, results, summary(results))
 
 
 def _fill(section: Section, tables: dict[str, list[Row]]) -> None:
+    section.warnings += [f"Warning: {row['warning']}" for row in tables.get("warnings", [])]
+    ratio = min(factor.feller_ratio for model in section.experiment.models for factor in model.factors)
+    if ratio <= 1:
+        section.warnings.append(
+            f"The Feller condition fails (2κθ/γ² = {ratio:.3g}). The simulated and exact values hold; the "
+            "paper's theorems do not apply."
+        )
+    tables = {name: rows for name, rows in tables.items() if name != "warnings"}
     if present := _PRESENTERS.get(section.experiment.kind):
         present(section, section.experiment, tables)
     else:

@@ -1,133 +1,175 @@
-"""The figures of an `estimation` experiment. Each takes the rows of one rho and regime.
+"""The figures of an `estimation` experiment.
 
 Each gives the figure and its caption, or None if the rows have nothing for it.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeAlias
+import math
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hestonrv.experiments.rows import Row, distinct, grouped, where
+from hestonrv.model import Heston
 from hestonrv.reporting.study import loglog
-from hestonrv.reporting.study.loglog import BARS, EPS, Z_95, column
-from hestonrv.reporting.style import GREY, new_figure, plain
+from hestonrv.reporting.study.estimation_tables import MAIN_PARAMETERS, at_first_lag, parameters_in
+from hestonrv.reporting.study.layout import Layout, symbol
+from hestonrv.reporting.study.loglog import BARS, Z_95, column
+from hestonrv.reporting.style import GREY, log_ticks, new_figure, plain
 
 Drawn: TypeAlias = tuple[Figure, str] | None
 
-PARAMETERS = ("theta", "kappa", "gamma")
-_SYMBOLS = {name: rf"$\{name}$" for name in (*PARAMETERS, "rho", "mu")} | {"K0": "$K(0)$", "Ku": "$K(u)$"}
 _LIMIT = "Thin lines are the exact limiting bias of the paper's estimator, where it dominates the error."
 _THEORY = f"{_LIMIT} For θ they are the exact RMSE with a stationary V."
+_PANELS_A_LINE = 3
+_TALLEST = 30  # inches
+_WIDEST_LINEAR_RANGE = 50  # of errors side by side; beyond it the small ones would all look like zero
+_FROM_RETURNS = {each.name for each in Heston.parameters} - {*MAIN_PARAMETERS}
+_OF_Y_ALONE = ("J_rule", "measure")
 
 
-def at_first_lag(rows: list[Row]) -> list[Row]:
-    """Figures and summaries use the lag that the config lists first."""
-    first = next((row["lag_rule"] for row in rows if row["lag_rule"]), "")
-    return [row for row in rows if row["lag_rule"] in (first, "")]
+class Sheet(NamedTuple):
+    """The rows of one figure, their layout, and the estimators that see V itself."""
+
+    rows: list[Row]
+    layout: Layout
+    from_v: Collection[str]
+
+    def parameters(self, with_truth: bool = True) -> list[str]:
+        """Those that get a panel: rho and mu only if there is no other."""
+        rows = [row for row in self.rows if not (with_truth and math.isnan(row["truth"]))]
+        return [name for name in parameters_in(rows) if name not in _FROM_RETURNS] or parameters_in(rows)
+
+    def of(self, quantity: str) -> list[Row]:
+        return where(at_first_lag(self.rows), quantity=quantity)
+
+    def series(self, quantity: str | None = None) -> Iterator[tuple[list[Row], dict[str, Any]]]:
+        """The rows and the look of each curve. A curve from V is drawn once, whatever J and the measure."""
+        rows, layout = at_first_lag(self.rows), self.layout
+        once = {label: rows[0][label] for label in layout.curves if label in _OF_Y_ALONE}
+        rows = [row for row in rows if row["entrant"] not in self.from_v or row | once == row]
+        of_v = replace(layout, curves=tuple(label for label in layout.curves if label not in once))
+        curves = grouped(rows, "entrant", *layout.curves).values()
+        index = 0
+        for curve in sorted(curves, key=lambda curve: curve[0]["entrant"] not in self.from_v):
+            name = plain(curve[0]["entrant"])
+            if name in self.from_v and not of_v.curves:
+                look = {"color": "black", "marker": "x", "linestyle": "--", "zorder": 3}
+                look["label"] = f"{name} (from $V$)"
+            else:
+                label = (of_v if name in self.from_v else layout).curve_label(curve[0])
+                look, index = loglog.look(index) | {"label": f"{name}, {label}" if label else name}, index + 1
+            if own := where(curve, quantity=quantity) if quantity else curve:
+                yield own, look | ({"linestyle": ""} if layout.is_named else {})
 
 
-def errors(rows: list[Row]) -> Drawn:
-    return _rmse_panels(rows, PARAMETERS), f"Errors of the estimates. {_THEORY} {BARS}"
+def errors(sheet: Sheet) -> Drawn:
+    return _rmse_panels(sheet, sheet.parameters(), "Errors of the estimates.", _THEORY)
 
 
-def covariances(rows: list[Row]) -> Drawn:
-    if not where(rows, quantity="K0"):
-        return None
-    caption = f"Errors of the variance and of the lagged covariance. {_LIMIT}"
-    return _rmse_panels(rows, ("K0", "Ku")), f"{caption} {BARS}"
+def covariances(sheet: Sheet) -> Drawn:
+    names = [name for name in ("K0", "Ku") if sheet.of(name)]
+    return _rmse_panels(sheet, names, "Errors of the variance and of the lagged covariance.", _LIMIT)
 
 
-def returns(rows: list[Row]) -> Drawn:
-    figure = _rmse_panels(rows, PARAMETERS, "returns")
-    return figure, f"Errors against the returns observed on one path; ε falls to the right. {_THEORY} {BARS}"
+def returns(sheet: Sheet) -> Drawn:
+    order = "; ε falls to the right" if sheet.layout.x == "eps" else ""
+    if sheet.layout.is_logarithmic:
+        sheet = sheet._replace(layout=sheet.layout.along("returns", sheet.rows))
+        return _rmse_panels(
+            sheet, sheet.parameters(), f"Errors against the returns observed on one path{order}.", _THEORY
+        )
+    return None
 
 
-def estimates(rows: list[Row]) -> Drawn:
-    figure, panels = new_figure(1, 3, height=3.1)
-    for axes, name in zip(panels, PARAMETERS, strict=True):
-        own = where(at_first_lag(rows), quantity=name)
-        series = list(_series(own))
-        for index, (curve, style) in enumerate(series):
-            beside = 1.05 ** (index - (len(series) - 1) / 2)  # so that the bars do not hide each other
-            axes.errorbar(
-                column(curve, "eps") * beside, column(curve, "mean"), column(curve, "spread"), **style
-            )
-        axes.axhline(own[0]["truth"], color=GREY, linestyle=":", label="true value")
-        loglog.log_x(axes, [eps * margin for eps in distinct(own, "eps") for margin in (0.9, 1.1)])
-        axes.set(xlabel=EPS, title=f"estimate of {_SYMBOLS[name]}")
+def estimates(sheet: Sheet) -> Drawn:
+    names, layout = sheet.parameters(with_truth=False), sheet.layout
+    figure, panels = _panels(len(names), 3.1)
+    for axes, name in zip(panels, names, strict=True):
+        series, truths = list(sheet.series(name)), distinct(sheet.of(name), "truth")
+        for index, (rows, style) in enumerate(series):
+            curve = layout.placed(rows, index - (len(series) - 1) / 2)  # so that no bar hides another
+            axes.errorbar(column(curve, "x"), column(curve, "mean"), column(curve, "spread"), **style)
+        true: dict[str, Any] = {"color": GREY, "linestyle": ":", "label": "true value"}
+        if len(truths) > 1 and layout.x == name:
+            axes.plot(sorted(truths), sorted(truths), **true)
+        else:
+            for truth in filter(math.isfinite, truths):
+                axes.axhline(truth, **true)
+        layout.frame_x(axes)
+        axes.set_title(f"estimate of {symbol(name)}")
     loglog.add_legend(figure)
     return figure, "The mean estimate, with bars of one standard deviation across paths."
 
 
-def lags(rows: list[Row]) -> Drawn:
-    rows = [row for row in rows if row["lag_rule"] and row["estimator"] != "direct"] or where(
-        rows, estimator="direct"
-    )
-    if len(distinct(rows, "lag_rule")) < 2:
+def lags(sheet: Sheet) -> Drawn:
+    lagged, layout = [row for row in sheet.rows if row["lag_rule"]], sheet.layout
+    rows = [row for row in lagged if row["entrant"] not in sheet.from_v] or lagged
+    names = [name for name in sheet._replace(rows=rows).parameters() if name in MAIN_PARAMETERS[1:]]
+    if len(distinct(rows, "lag_rule")) < 2 or not names:
         return None
-    settings = grouped(rows, "estimator", "J_rule")
-    figure, panels = new_figure(len(settings), 2, height=min(30, 0.4 + 2.4 * len(settings)))
-    cells = [(setting, name) for setting in settings for name in ("kappa", "gamma")]
-    for axes, ((estimator, rule), name) in zip(panels, cells, strict=True):
-        own = where(settings[estimator, rule], quantity=name)
+    settings = grouped(rows, "entrant", *layout.curves).values()
+    figure, panels = new_figure(len(settings), len(names), height=min(_TALLEST, 0.4 + 2.4 * len(settings)))
+    for axes, (setting, name) in zip(panels, ((s, name) for s in settings for name in names), strict=True):
+        own = where(setting, quantity=name)
         for index, ((lag,), curve) in enumerate(grouped(own, "lag_rule").items()):
-            style = loglog.look(index) | {"label": f"lag {plain(lag)}"}
-            _draw_rmse(axes, curve, "eps", style)
-        loglog.finish(axes, column(own, "eps"), column(own, "rmse"))
-        axes.set(
-            xlabel=EPS, ylabel=f"RMSE of {_SYMBOLS[name]}", title=f"{estimator}, {loglog.rule_label(rule)}"
-        )
+            _draw_rmse(axes, layout.placed(curve), loglog.look(index) | {"label": f"lag {plain(lag)}"})
+        layout.frame_errors(axes, own, column(own, "rmse"))
+        label = layout.curve_label(own[0]) or loglog.rule_label(own[0]["J_rule"]) * (layout.x != "J")
+        axes.set(ylabel=f"RMSE of {symbol(name)}", title=f"{own[0]['entrant']}, {label}".removesuffix(", "))
     loglog.add_legend(figure)
     return figure, f"Errors by the lag u. {_LIMIT} {BARS}"
 
 
-def bias(rows: list[Row]) -> Drawn:
-    figure, panels = new_figure(1, 3, height=3.4)
-    for axes, name in zip(panels, PARAMETERS, strict=True):
-        own = where(at_first_lag(rows), quantity=name)
-        for curve, style in _series(own):
-            if curve[0]["estimator"] == "direct":
-                loglog.draw_points(axes, curve, "rmse", "rmse_se", **style | {"label": "direct: RMSE"})
+def bias(sheet: Sheet) -> Drawn:
+    if not (names := sheet.parameters()):
+        return None
+    figure, panels = _panels(len(names), 3.4)
+    for axes, name in zip(panels, names, strict=True):
+        for rows, style in sheet.series(name):
+            curve, label = sheet.layout.placed(rows), style["label"].removesuffix(" (from $V$)")
+            if curve[0]["entrant"] in sheet.from_v:
+                loglog.draw_points(axes, curve, "rmse", "rmse_se", **style | {"label": f"{label}: RMSE"})
                 continue
-            label = style["label"]
             loglog.draw_points(axes, curve, "spread", "spread_se", **style | {"label": f"{label}: spread"})
             filled = style | {"mfc": style["color"], "linestyle": "", "label": f"{label}: |bias|"}
             loglog.draw_points(axes, curve, "bias", "bias_se", **filled)
-            loglog.draw_exact(
-                axes,
-                curve,
-                "predicted_bias",
-                color=style["color"],
-                linestyle="-.",
-                linewidth=0.7,
-                label="predicted bias",
-            )
-        loglog.finish(axes, column(own, "eps"), column(own, "rmse"), room=4)
-        axes.set(xlabel=EPS, title=_SYMBOLS[name])
+            thin = {"color": style["color"], "linestyle": "-.", "linewidth": 0.7, "label": "predicted bias"}
+            loglog.draw_exact(axes, curve, "predicted_bias", **thin)
+        sheet.layout.frame_errors(axes, sheet.of(name), column(sheet.of(name), "rmse"), room=4)
+        axes.set_title(symbol(name))
     loglog.add_legend(figure)
     caption = "RMSE² = bias² + spread². A bias whose bar runs off the bottom may well be zero."
     return figure, f"The two parts of the error: {caption} {BARS}"
 
 
-def comparison(rows: list[Row]) -> Drawn:
-    eps = min(distinct(rows, "eps"))
-    rows = where(at_first_lag(rows), eps=eps)
-    series = list(_series(rows))
-    figure, (left, right) = new_figure(1, 2, height=min(30, 1.3 + 0.45 * len(series)))
-    names = [name for name in (*PARAMETERS, "rho") if where(rows, quantity=name)]
+def comparison(sheet: Sheet) -> Drawn:
+    eps = min(distinct(sheet.rows, "eps"))
+    rows = [row for row in where(sheet.rows, eps=eps) if not math.isnan(row["truth"])]
+    names = [name for name in parameters_in(rows) if name != "mu"]  # a drift is often 0, and has no percent
+    if not names:
+        return None
+    series = list(Sheet(rows, sheet.layout.without_x(), sheet.from_v).series())
+    figure, (left, right) = new_figure(1, 2, height=min(_TALLEST, 1.3 + 0.45 * len(series)))
+    percents = []
     for index, name in enumerate(names):
         placed = [(place, row) for place, (own, _) in enumerate(series) for row in where(own, quantity=name)]
         own = [row for _, row in placed]
-        y = np.array([place for place, _ in placed]) + 0.17 * (index - (len(names) - 1) / 2)
+        y = np.array([place for place, _ in placed]) + min(0.17, 0.8 / len(names)) * (
+            index - (len(names) - 1) / 2
+        )
         style: dict[str, Any] = loglog.look(index) | {
             "linestyle": "",
-            "label": _SYMBOLS[name],
+            "label": symbol(name),
             "elinewidth": 0.7,
         }
-        scale = 100 / (1 if name == "rho" else own[0]["truth"])
+        scale = np.array(
+            [100 / (1 if name.startswith("rho") else abs(row["truth"]) or math.nan) for row in own]
+        )
+        percents += [percent for percent in scale * column(own, "rmse") if percent > 0]
         left.errorbar(scale * column(own, "rmse"), y, xerr=Z_95 * scale * column(own, "rmse_se"), **style)
         right.errorbar(
             100 * column(own, "coverage"), y, xerr=Z_95 * 100 * column(own, "coverage_se"), **style
@@ -138,49 +180,54 @@ def comparison(rows: list[Row]) -> Drawn:
         axes.set_ylim(len(series) - 0.5, -0.5)
         for line in range(1, len(series)):
             axes.axhline(line - 0.5, color="0.9", linewidth=0.6)
-    left.set(xlim=(0, None), xlabel=r"RMSE, % of the true value (for $\rho$: of 1)")
-    right.set(xlabel="coverage of the 95% interval, %")
+    if percents and max(percents) > _WIDEST_LINEAR_RANGE * min(percents):
+        left.set(xscale="log", xlim=(min(percents) / 1.5, max(percents) * 1.5))
+        log_ticks(left.xaxis)
+    else:
+        left.set_xlim(0, None)
+    left.set_xlabel(r"RMSE, % of the true value (for $\rho$: of 1)")
+    right.set_xlabel("coverage of the 95% interval, %")
     loglog.add_legend(figure)
     return figure, f"The estimators side by side at ε = {eps:.4g}. {BARS}"
 
 
-FIGURES: dict[str, Callable[[list[Row]], Drawn]] = {
+FIGURES: dict[str, Callable[[Sheet], Drawn]] = {
     figure.__name__: figure for figure in (errors, estimates, covariances, lags, bias, returns, comparison)
 }
 
 
-def _rmse_panels(rows: list[Row], names: Sequence[str], x: str = "eps") -> Figure:
-    figure, panels = new_figure(1, len(names), height=3.4)
+def _panels(count: int, height: float) -> tuple[Figure, list[Axes]]:
+    lines = math.ceil(count / _PANELS_A_LINE)
+    figure, panels = new_figure(lines, min(count, _PANELS_A_LINE), height=height + 2.4 * (lines - 1))
+    for unused in panels[count:]:
+        unused.remove()
+    return figure, panels[:count]
+
+
+def _rmse_panels(sheet: Sheet, names: Sequence[str], caption: str, theory: str) -> Drawn:
+    if not names:
+        return None
+    figure, panels = _panels(len(names), 3.4)
+    has_theory = False
     for axes, name in zip(panels, names, strict=True):
-        own = where(at_first_lag(rows), quantity=name)
-        for curve, style in _series(own):
-            _draw_rmse(axes, curve, x, style)
-        loglog.finish(axes, column(own, x), column(own, "rmse"), 0.5 if x == "eps" else -0.5)
-        axes.set(xlabel=EPS if x == "eps" else "returns observed", title=f"RMSE of {_SYMBOLS[name]}")
+        for curve, style in sheet.series(name):
+            has_theory |= _draw_rmse(axes, sheet.layout.placed(curve), style)
+        sheet.layout.frame_errors(axes, sheet.of(name), column(sheet.of(name), "rmse"))
+        axes.set_title(f"RMSE of {symbol(name)}")
     loglog.add_legend(figure)
-    return figure
+    return figure, f"{caption} {theory} {BARS}" if has_theory else f"{caption} {BARS}"
 
 
-def _draw_rmse(axes: Axes, curve: list[Row], x: str, style: dict[str, Any]) -> None:
-    loglog.draw_points(axes, curve, "rmse", "rmse_se", x, **style)
+def _draw_rmse(axes: Axes, curve: list[Row], style: dict[str, Any]) -> bool:
+    """And say whether theory had a line to add."""
+    loglog.draw_points(axes, curve, "rmse", "rmse_se", **style)
     exact, label, line = (
-        ("predicted_rmse", "exact RMSE", "-")
-        if curve[0]["quantity"] == "theta"
-        else ("predicted_bias", "exact bias", "-.")
+        ("predicted_bias", "exact bias", "-.")
+        if math.isnan(curve[0]["predicted_rmse"])
+        else ("predicted_rmse", "exact RMSE", "-")
     )
     # A bias that is a small part of the error says nothing of the RMSE.
-    if all(abs(row[exact]) > row["rmse"] / 2 for row in curve):
-        loglog.draw_exact(axes, curve, exact, x, color=style["color"], linestyle=line, linewidth=0.6)
+    if dominant := all(abs(row[exact]) > row["rmse"] / 2 for row in curve):
+        loglog.draw_exact(axes, curve, exact, color=style["color"], linestyle=line, linewidth=0.6)
         axes.plot([], [], color="black", linestyle=line, linewidth=0.6, label=label)
-
-
-def _series(rows: list[Row]) -> Iterator[tuple[list[Row], dict[str, Any]]]:
-    """The rows and the look of each estimator at each J rule. `direct` needs no J, so it is drawn once."""
-    rules = distinct(rows, "J_rule")
-    if direct := where(rows, estimator="direct", J_rule=rules[0]):
-        look = {"color": "black", "marker": "x", "linestyle": "--", "label": "direct (from $V$)", "zorder": 3}
-        yield sorted(direct, key=lambda row: row["eps"]), look
-    others = (row for row in rows if row["estimator"] != "direct")
-    for index, ((estimator, rule), curve) in enumerate(grouped(others, "estimator", "J_rule").items()):
-        label = estimator if len(rules) == 1 else f"{estimator}, {loglog.rule_label(rule)}"
-        yield sorted(curve, key=lambda row: row["eps"]), loglog.look(index) | {"label": label}
+    return dominant

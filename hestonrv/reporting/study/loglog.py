@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from hestonrv._arrays import Floats
 from hestonrv.experiments.rows import Row
-from hestonrv.reporting.study.section import rule_as_tex
+from hestonrv.reporting.study.formats import rule_as_tex
 from hestonrv.reporting.style import COLOURS, GREY, MARKERS, log_ticks, plain
 
 EPS = r"$\varepsilon$"
@@ -34,35 +34,47 @@ def column(rows: Sequence[Row], name: str) -> Floats:
     return np.array([row[name] for row in rows], dtype=float)
 
 
-def draw_points(axes: Axes, rows: Sequence[Row], y: str, se: str, x: str = "eps", **style: Any) -> None:
-    """Absolute values with their 95% bars."""
-    rows = sorted(rows, key=lambda row: row[x])
-    axes.errorbar(column(rows, x), abs(column(rows, y)), Z_95 * column(rows, se), elinewidth=0.7, **style)
+def draw_points(axes: Axes, rows: Sequence[Row], y: str, se: str, **style: Any) -> None:
+    """Absolute values with their 95% bars, of rows that `Layout.placed` gave."""
+    axes.errorbar(column(rows, "x"), abs(column(rows, y)), Z_95 * column(rows, se), elinewidth=0.7, **style)
 
 
-def draw_exact(axes: Axes, rows: Sequence[Row], y: str, x: str = "eps", **style: Any) -> None:
+def draw_exact(axes: Axes, rows: Sequence[Row], y: str, **style: Any) -> None:
     """A curve from theory, where there is one."""
-    rows = sorted((row for row in rows if abs(row[y]) > 0), key=lambda row: row[x])
+    rows = [row for row in rows if abs(row[y]) > 0]
     if rows:
         axes.plot(
-            column(rows, x), abs(column(rows, y)), marker="_" * (len(rows) == 1), markersize=12, **style
+            column(rows, "x"), abs(column(rows, y)), marker="_" * (len(rows) == 1), markersize=12, **style
         )
 
 
 def finish(axes: Axes, xs: Floats, ys: Floats, slope: float = 0.5, room: float = 1) -> None:
     """Frame the panel on the values `ys` at `xs`, with `room` below, and put the reference line there."""
-    points = [(x, y) for x, y in zip(xs, ys, strict=True) if 0 < y < math.inf]
-    if not points:
+    drawn = (ys > 0) & (ys < math.inf)
+    if not drawn.any():
+        log_y(axes, ys)
+        return
+    ends, line = reference(xs[drawn], ys[drawn], slope)
+    axes.plot(ends, line, color=GREY, linestyle=":", label=f"slope {'−' * (slope < 0)}1/2")
+    log_y(axes, ys, line.min(), room)
+    log_x(axes, ends.tolist())
+
+
+def reference(x: Floats, y: Floats, slope: float) -> tuple[Floats, Floats]:
+    """The ends of a line of this slope that passes a little below all the points."""
+    ends = np.array([x.min(), x.max()]) * ((0.7, 1.4) if x.min() == x.max() else 1)
+    return ends, 0.7 * np.min(y / x**slope) * ends**slope
+
+
+def log_y(axes: Axes, ys: Floats, lowest_line: float = math.inf, room: float = 1) -> None:
+    """Show the values, and as much of a reference line as wastes no space."""
+    y = ys[(ys > 0) & (ys < math.inf)]
+    if not y.size:
         axes.text(0.5, 0.5, "no path gave an estimate", ha="center", transform=axes.transAxes)
         return
-    x, y = np.transpose(points)
-    ends = np.array([x.min(), x.max()]) * ((0.7, 1.4) if x.min() == x.max() else 1)
-    line = 0.7 * np.min(y / x**slope) * ends**slope
-    axes.plot(ends, line, color=GREY, linestyle=":", label=f"slope {'−' * (slope < 0)}1/2")
-    bottom = max(line.min() / 1.2, y.min() / 3) / room
+    bottom = max(min(lowest_line, y.min() / 1.2) / 1.2, y.min() / 3) / room
     axes.set(yscale="log", ylim=(bottom, y.max() * 1.5))
     log_ticks(axes.yaxis)
-    log_x(axes, ends.tolist())
 
 
 def log_x(axes: Axes, xs: Sequence[float]) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hestonrv.estimators import ESTIMATORS, Estimator
@@ -35,7 +36,8 @@ class _Entry(NamedTuple):
     lag: int | None
 
 
-class _Trial(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Trial:
     """A cell of one regime, and the job that holds each estimator's records at each lag."""
 
     jobs: dict[_Entry, Job]
@@ -74,16 +76,18 @@ class Estimation(Experiment):
         )
         labels = ("estimator", "regime", "N", *["T"] * self._timed, *self._fits, *self.columns)
         self.published = Published.read(section, ("quantity",), labels, _PUBLISHED_STATISTICS)
-        self._trials: list[_Trial] = []
+        self._trials: dict[Job, _Trial] = {}
         for regime in regimes:
             for cell in self.grid():
-                self._trials.append(self._trial(regime, cell))
-                yield from dict.fromkeys(self._trials[-1].jobs.values())
+                trial = self._trial(regime, cell)
+                own = dict.fromkeys(trial.jobs.values(), trial)
+                self._trials |= own
+                yield from own
 
     def _usual_figures(self) -> list[Any]:
         if len(self._section["eps"].items()) > 1:
             return [*FIGURE_NAMES[:4]]
-        has_curves = len(self._section["J"].items()) > 1 or {*self.columns} - {"measure"}
+        has_curves = len(self._section["J"].items()) > 1 or self.columns
         return ["comparison", *(FIGURE_NAMES[:2] if has_curves else ())]
 
     def _trial(self, regime: Regime, cell: Cell) -> _Trial:
@@ -130,7 +134,7 @@ class Estimation(Experiment):
         failures: list[Row] = []
         doubts: list[Row] = []
         left_out: list[Row] = []
-        for trial in self._trials:
+        for trial in dict.fromkeys(self._trials[job] for job in self.jobs):
             chunks = {job: list(samples(job)) for job in dict.fromkeys(trial.jobs.values())}
             outcomes = [Outcome(job.case, *entry, chunks[job]) for entry, job in trial.jobs.items()]
             job = next(iter(chunks))

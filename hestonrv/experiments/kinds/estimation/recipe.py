@@ -7,7 +7,7 @@ from hestonrv.estimators import ESTIMATORS, Estimator, Recorder, Request
 from hestonrv.estimators.plugins import Plugin, forgive_own_changes
 from hestonrv.experiments.jobs import Recipe, Records, as_records
 from hestonrv.model import Sampling
-from hestonrv.simulation import Case, Segment
+from hestonrv.simulation import Case, Segment, effective_J
 
 
 class Entrant(NamedTuple):
@@ -38,7 +38,7 @@ class Estimates(Recipe):
             [Request(entrant.name, lag) for entrant, lag in self.entries],
             case.sampling,
             paths,
-            J=case.sampling.J,
+            J=effective_J(case),
             estimators={entrant.name: entrant.estimator for entrant, _ in self.entries},
             truth=case.model if self.bound else None,
         )

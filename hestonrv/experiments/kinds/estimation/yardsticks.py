@@ -1,5 +1,6 @@
 """What estimates are set against: the true values, the errors that theory predicts, the Cramér-Rao bound."""
 
+import functools
 import math
 from collections.abc import Collection
 from contextlib import suppress
@@ -49,8 +50,13 @@ def predictions(case: Case, estimator: Estimator, lag: int | None) -> tuple[dict
         with suppress(theory.NoExactValueError):
             limits = estimator.limit(model, sampling, lag)
     if estimator.theta_is_mean and (estimator.observes_v or not sampling.overlaps):
-        error = exact_or_nan(theory.sample_mean_error, model, sampling, realized=not estimator.observes_v)
+        error = _sample_mean_error(case, realized=not estimator.observes_v)
     return limits, error
+
+
+@functools.lru_cache  # the same for all estimators and lags of a cell
+def _sample_mean_error(case: Case, realized: bool) -> float:
+    return exact_or_nan(theory.sample_mean_error, *case, realized=realized)
 
 
 def bounds(names: list[str], information: Floats) -> dict[str, float]:
