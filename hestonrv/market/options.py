@@ -9,7 +9,7 @@ from hestonrv._validation import check_choice, positive
 from hestonrv.errors import HestonError
 from hestonrv.measures import MEASURES
 
-Measure: TypeAlias = str  # a name in MEASURES
+Measure: TypeAlias = str
 Overnight: TypeAlias = Literal["scale", "drop"]
 Stamps: TypeAlias = Literal["start", "end"]
 Units: TypeAlias = Literal[
@@ -40,7 +40,7 @@ class Options:
     sampling: str | None = None
     window: str | None = None
     overnight: Overnight = "scale"
-    measure: Measure = "rv"
+    measure: str = "rv"
     clean: bool = True
     units: Units | None = None
     single_returns: bool = False

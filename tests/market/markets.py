@@ -8,7 +8,11 @@ import pandas as pd
 
 from hestonrv.errors import HestonWarning
 from hestonrv.market import fit
+from hestonrv.market.ledger import Ledger
+from hestonrv.market.options import Options
+from hestonrv.market.prepare.pipeline import prepare
 from hestonrv.model import Heston, Sampling
+from hestonrv.reading import PriceSeries, read_prices
 from hestonrv.simulation import simulate_paths
 
 MODEL = Heston(kappa=12, theta=0.04, gamma=0.7, rho=-0.6, mu=0.08)
@@ -37,6 +41,9 @@ class Market:
         high, low = np.maximum(opens, closes) * 1.0001, np.minimum(opens, closes) * 0.9999
         return pd.DataFrame({"time": time, "open": opens, "high": high, "low": low, "close": closes})
 
+    def closes(self):
+        return self.time[:, -1].astype("M8[D]"), self.price[:, -1].copy()
+
     def y(self, per_year=252):
         """Realized variance by its definition."""
         return np.sum(np.diff(np.log(self.price)) ** 2, axis=1) * per_year
@@ -58,6 +65,21 @@ def quiet_fit(source, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HestonWarning)
         return fit(source, **options)
+
+
+def prepared(source, **options):
+    """The series and the ledger, without the work of an estimator."""
+    prices, ledger = source if isinstance(source, PriceSeries) else read_prices(source), Ledger()
+    return prepare(prices, Options(**options), ledger).series, ledger
+
+
+def level(source, **options):
+    """The mean of Y, which is theta."""
+    return np.nanmean(prepared(source, **options)[0].y)
+
+
+def said(result):
+    return " ".join(map(str, result.warnings))
 
 
 def guess(result, what):

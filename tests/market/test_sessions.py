@@ -53,8 +53,10 @@ def test_the_clock_is_found_and_named(stock, zone, shown_in, clock):
     assert not counted(result)
 
 
-def test_the_wrong_clock_gives_another_y(stock):
-    assert session_y(stock.frame(NEW_YORK, "UTC"), timezone="UTC") != pytest.approx(stock.y(), rel=0.01)
+def test_the_wrong_clock_gives_another_y_only_with_stated_hours(stock):
+    frame = stock.frame(NEW_YORK, "UTC")
+    assert session_y(frame, timezone="UTC", session="13:30-20:00") != pytest.approx(stock.y(), rel=0.01)
+    assert session_y(frame, timezone="UTC") == pytest.approx(stock.y())
 
 
 @pytest.mark.parametrize("written_in", ["UTC", "Europe/Berlin", "Asia/Tokyo"])
@@ -169,7 +171,7 @@ def test_half_days_and_holes_are_counted_and_keep_their_level(stock):
     squares = [np.sum(np.diff(np.log(stock.price[day, keep[day]])) ** 2) * 252 for day in (10, 20)]
     assert result.realized.y[10] == pytest.approx(2 * squares[0], rel=0.05)
     assert result.realized.y[20] == pytest.approx(squares[1])
-    assert counted(result) == {"short_sessions": 1, "holes": 1, "missing_windows": 1}
+    assert counted(result) == {"short_sessions": 1, "holes": 1, "thin_days": 1, "missing_windows": 1}
 
 
 def test_thin_extended_hours_do_not_change_the_whole_day():

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from market.markets import MODEL, Market, guess, kinds, market, quiet_fit
+from market.markets import MODEL, Market, guess, kinds, market, prepared, quiet_fit
 
 from hestonrv.errors import DataError, EstimationError
 
@@ -155,3 +155,24 @@ def test_a_ready_series_needs_its_sampling_for_estimators_that_use_j(ready):
         ).realized.J
         == 78
     )
+
+
+def test_daily_closes_one_at_a_time_lose_no_more_than_the_missing_days():
+    time, price = market(600, steps=1, week="1111111").closes()
+    series, _ = prepared((np.delete(time, 100), np.delete(price, 100)), single_returns=True)
+    returns = np.diff(np.log(price))
+    returns[99:101] = np.nan, returns[99:101].sum() / np.sqrt(2)
+    assert (series.J, series.eps) == (1, 1 / 365)
+    assert series.log_returns == pytest.approx(returns, nan_ok=True)
+    assert prepared((time, price), single_returns=True, window="5d")[0].J == 5
+
+
+@pytest.mark.parametrize("window", [None, "65min", "3d"])
+def test_own_returns_are_on_the_scale_of_y(window):
+    stock = market(600, night=52)
+    keep = np.ones(stock.time.shape, dtype=bool)
+    keep[::7, 40:] = False
+    series, _ = prepared(stock.arrays(keep), window=window)
+    present = ~np.isnan(series.y)
+    assert abs(score((series.own_returns**2 / (series.y * series.eps))[present], 1)) < 4
+    assert np.nansum(series.log_returns) == pytest.approx(np.log(stock.price[-1, -1] / stock.price[0, 0]))

@@ -5,12 +5,16 @@ Sessions miss the night's variance. The scale c = sum(whole-day variance) / sum(
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hestonrv._arrays import Floats
+from hestonrv.market.settings import Settings
+
+_FEWEST_DAYS = 4  # for two batches, and so a standard error
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class RealizedSeries:
     is the volatility of the returns over that of `y`: above 1 where they span nights that `y` leaves out.
     `log_returns` are the windows' log returns, and `own_returns` the part of them that `y` was measured on,
     on the scale of `y`: without the night, and enlarged as `y` is. With J = 1, `y` is a squared return.
+    `zero_share` is the share of the sampled steps in which the price did not move.
     """
 
     time: NDArray[np.datetime64]
@@ -40,6 +45,7 @@ class RealizedSeries:
     return_scale: float = 1.0
     log_returns: Floats | None = None
     own_returns: Floats | None = None
+    zero_share: float = 0.0
 
     @property
     def windows(self) -> int:
@@ -56,16 +62,22 @@ class RealizedSeries:
         """The trading time that the windows present cover."""
         return self.windows * self.eps
 
+    def head(self, places: int) -> "RealizedSeries":
+        """The series of the first so many windows, present or missing."""
+        arrays: dict[str, Any] = {k: v[:places] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **arrays)
+
 
 def overnight_scale(whole: Floats, within: Floats) -> tuple[float, float]:
     """c and its standard error, from each day's variances. Days are batched, as their errors may cluster."""
-    if len(within) < 4 or not within.any():
+    if len(within) < _FEWEST_DAYS or not within.any():
         return 1.0, 0.0
     scale = float(whole.sum() / within.sum())
     errors = np.add.reduceat(whole - scale * within, np.arange(0, len(within), round(len(within) ** (1 / 3))))
     return scale, math.sqrt(errors @ errors * len(errors) / (len(errors) - 1)) / float(within.sum())
 
 
-def increments_of_r(log_returns: Floats, y: Floats, eps: float) -> Floats:
+def increments_of_r(log_returns: Floats, y: Floats, eps: float, settings: Settings) -> Floats:
     """The log price is R less half the integral of V, which Y eps estimates; failing Y, its mean does."""
-    return log_returns + np.where(np.isnan(y), np.nanmean(y), y) * eps / 2
+    mean = settings.keep("mean variance", lambda: np.nanmean(y))
+    return log_returns + np.where(np.isnan(y), mean, y) * eps / 2

@@ -6,8 +6,7 @@ average day. Dividing squared returns by their shares then deals alike with half
 and windows shorter than a session.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,12 +17,14 @@ from hestonrv.errors import DataError
 from hestonrv.market.prepare.ticks import Ticks
 
 MOST_GRID_POINTS = 12_000_000
-_LEVEL_DAYS = 11
+_LEVEL_DAYS = 11  # a day and the week on each side
+_SELDOM = 0.1  # of the usual number of days: a slot with prices on fewer is no part of the session
+_LEAST_SHARE = 1e-6  # of the largest, so that nothing is divided by zero
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The sessions that have a return, and all their returns in order of time."""
+    """The sessions that have two prices, and all their returns in order of time."""
 
     slot_ends: Ints  # from the open
     opens: Ints  # for each session: when it opens,
@@ -38,60 +39,69 @@ class Grid:
         """The sum of a value of each return over each session."""
         return np.bincount(self.session, values, len(self.opens)).astype(np.float64)
 
-    @cached_property
-    def active_slots(self) -> Ints:
-        """The slots in which prices arrive, which those of a lunch break are not."""
-        visits = np.bincount(self.slot, minlength=len(self.slot_ends))
-        return np.flatnonzero(visits >= 0.1 * np.median(visits[visits > 0]))
+    def without_repeats(self) -> "Grid":
+        """The grid in which an unchanged price is no new price: the next return spans it."""
+        moved = self.returns != 0
+        session, slot = self.session[moved], self.slot[moved]
+        start = np.roll(slot, 1) + 1
+        leading = np.diff(session, prepend=-1) > 0
+        start[leading] = self.start[np.searchsorted(self.session, session[leading])]
+        return replace(self, session=session, start=start, slot=slot, returns=self.returns[moved])
 
-    @cached_property
-    def pattern(self) -> Floats:
-        """Each slot's share of a session's variance.
 
-        Days are divided by the level of the days around them, so that a crisis counts no more than a lull.
-        """
-        spans = self.slot - self.start + 1
-        rate = self.by_session(self.returns**2) / self.by_session(spans.astype(np.float64))
-        level = np.convolve(np.pad(rate, _LEVEL_DAYS // 2, mode="edge"), np.ones(_LEVEL_DAYS), "valid")
-        relative = self.returns**2 / spans / np.where(level > 0, level, 1)[self.session]
-        days = self._spread(np.ones(len(spans)))
-        pattern = self._spread(relative) / np.maximum(days, 0.1 * days.max())
-        pattern = pattern.clip(min=1e-6 * pattern.max() or 1.0)
-        return pattern / pattern.sum()
+@dataclass(frozen=True)
+class Weights:
+    """Each return's share of a session's variance and the active slots it spans; and each session's coverage.
 
-    @cached_property
-    def shares(self) -> Floats:
-        """Each return's share of a session's variance."""
-        before = np.concatenate([[0], np.cumsum(self.pattern)])
-        return before[self.slot + 1] - before[self.start]
+    That is its share of the variance or of the time, whichever is more. A short session is divided by it, so
+    it gets the milder of the two corrections. Time alone would overrate thin hours that are missing; the
+    pattern alone overrates a missing open.
+    """
 
-    @cached_property
-    def spans(self) -> Floats:
-        """The active slots that each return spans, at least one."""
-        before = np.searchsorted(self.active_slots, np.arange(len(self.slot_ends) + 1))
-        return np.maximum(before[self.slot + 1] - before[self.start], 1.0)
+    shares: Floats
+    spans: Floats
+    coverage: Floats
 
-    @cached_property
-    def coverage(self) -> Floats:
-        """How much of each session is there: its share of the variance or of the time, whichever is more.
 
-        A short session is divided by this, so it gets the milder of the two corrections. Time alone would
-        overrate thin hours that are missing; the pattern alone overrates a missing open.
-        """
-        time = np.minimum(self.by_session(self.spans) / len(self.active_slots), 1)
-        return np.maximum(self.by_session(self.shares), time)
+@dataclass(frozen=True)
+class Pattern:
+    """Each slot's share of a session's variance, and the slots in which prices arrive: not those of lunch."""
 
-    def _spread(self, values: Floats) -> Floats:
+    shares: Floats
+    active_slots: Ints
+
+    def weigh(self, grid: Grid) -> Weights:
+        before = np.concatenate([[0], np.cumsum(self.shares)])
+        shares = before[grid.slot + 1] - before[grid.start]
+        active_before = np.searchsorted(self.active_slots, np.arange(len(self.shares) + 1))
+        spans = np.maximum(active_before[grid.slot + 1] - active_before[grid.start], 1.0)
+        time = np.minimum(grid.by_session(spans) / len(self.active_slots), 1)
+        return Weights(shares, spans, np.maximum(grid.by_session(shares), time))
+
+
+def find_pattern(grid: Grid) -> Pattern:
+    """Days are divided by the level of the days around them, so that a crisis counts no more than a lull."""
+    size = len(grid.slot_ends) + 1
+
+    def spread(values: Floats) -> Floats:
         """For each slot, the sum of a value over the returns that span it."""
-        size = len(self.slot_ends) + 1
-        return np.cumsum(np.bincount(self.start, values, size) - np.bincount(self.slot + 1, values, size))[
-            :-1
-        ]
+        steps = np.bincount(grid.start, values, size) - np.bincount(grid.slot + 1, values, size)
+        return np.cumsum(steps)[:-1]
+
+    spans = grid.slot - grid.start + 1.0
+    rate = grid.by_session(grid.returns**2) / np.maximum(grid.by_session(spans), 1)
+    level = np.convolve(np.pad(rate, _LEVEL_DAYS // 2, mode="edge"), np.ones(_LEVEL_DAYS), "valid")
+    relative = grid.returns**2 / spans / np.where(level > 0, level, 1)[grid.session]
+    days = spread(np.ones(len(spans)))
+    shares = spread(relative) / np.maximum(days, _SELDOM * days.max())
+    shares = shares.clip(min=_LEAST_SHARE * shares.max() or 1.0)
+    visits = np.bincount(grid.slot, minlength=size - 1)
+    return Pattern(shares / shares.sum(), np.flatnonzero(visits >= _SELDOM * np.median(visits[visits > 0])))
 
 
-def session_opens(ticks: Ticks, hours: Hours) -> Ints:
+def session_opens(time: Ints, hours: Hours) -> Ints:
     """The opening instant of each day that has a price."""
-    return distinct((ticks.time - hours.open) // DAY) * DAY + hours.open
+    return distinct((time - hours.open) // DAY) * DAY + hours.open
 
 
 def sample(ticks: Ticks, opens: Ints, hours: Hours, step: int) -> Grid:

@@ -12,8 +12,9 @@ from hestonrv.market.options import Options
 from hestonrv.market.prepare.realized import RealizedSeries, increments_of_r, overnight_scale
 from hestonrv.market.prepare.supplied_dates import find_early_summers, true_days
 from hestonrv.market.prepare.supplied_units import annual_variance, find_units
-from hestonrv.market.prepare.ticks import Ticks, cleaned, day_numbers
+from hestonrv.market.prepare.ticks import clean_ticks, day_numbers
 from hestonrv.market.prepare.windows import too_little
+from hestonrv.market.settings import Settings
 from hestonrv.market.time.calendar import find_calendar
 from hestonrv.reading import PriceSeries
 
@@ -21,44 +22,48 @@ _ONE_A_DAY = 0.6  # days over rows: above one half, so that two rows a day are n
 
 
 def ready_series(
-    series: PriceSeries, column: Floats, wall: Ints, options: Options, ledger: Ledger
+    series: PriceSeries, column: Floats, wall: Ints, settings: Settings, ledger: Ledger
 ) -> RealizedSeries:
     """Y from the column, one window a day. Prices beside it give rho, mu and the overnight scale."""
+    options = settings.options
     _check_options(options)
-    days = day_numbers(wall)
-    days = true_days(days, find_early_summers(days), ledger)
+    days = day_numbers(wall, settings)
+    days = true_days(days, settings.keep("early summers", lambda: find_early_summers(days)), ledger)
     last = last_of_each(days)
     if last.mean() < _ONE_A_DAY:
         raise DataError(
             "--realized takes one value a day, and most days here have several rows. Leave it out."
         )
-    ledger.count("duplicate_stamps", np.sum(~last))
+    ledger.drop("duplicate_stamps", np.sum(~last), len(last))
     usable = last & (column > 0) & np.isfinite(column)
-    ledger.count("unusable_realized", np.sum(last & ~usable))
+    ledger.drop("unusable_realized", np.sum(last & ~usable), len(last))
     if usable.sum() < 2:
         raise too_little(f"the --realized column has {usable.sum()} positive values")
-    calendar = find_calendar(days[usable], days, options, ledger)
+    calendar = find_calendar(days[usable], days, settings, ledger)
     values = calendar.spread(days[usable], column[usable])
     ledger.count("missing_windows", np.isnan(values).sum())
 
     priced = last & (series.price > 0) & np.isfinite(series.price)
-    closes = Ticks(days[priced] * DAY, np.log(series.price[priced]))
-    if options.clean:
-        closes = cleaned(closes, None, ledger)
+    closes = clean_ticks(series, priced, days[priced] * DAY, None, settings, ledger)
     returns = np.diff(calendar.spread(closes.time // DAY, closes.log_price), prepend=np.nan)
     paired = ~np.isnan(returns + values)
-    has_prices = bool(paired.sum() > usable.sum() / 2)
+    has_prices = settings.keep("has prices", lambda: bool(paired.sum() > usable.sum() / 2))
 
     per_year = calendar.per_year
     units: str | None = options.units
     why = "as given"
     if units is None:
         name = series.realized_column or ""
-        units, why = find_units(values, returns if has_prices else None, name, per_year, ledger)
+        units, why = settings.keep(
+            "units", lambda: find_units(values, returns if has_prices else None, name, per_year, ledger)
+        )
     ledger.guess("realized units", f"{units}, {why}", "--units")
     within = annual_variance(values, units, per_year)
-    whole_day, se = (
-        overnight_scale(returns[paired] ** 2 * per_year, within[paired]) if has_prices else (1.0, 0.0)
+    whole_day, se = settings.keep(
+        "overnight scale",
+        lambda: (
+            overnight_scale(returns[paired] ** 2 * per_year, within[paired]) if has_prices else (1.0, 0.0)
+        ),
     )
     scale, scale_se = (whole_day, se) if options.overnight == "scale" else (1.0, 0.0)
     ledger.guess("overnight", _overnight_text(has_prices, options), "--overnight")
@@ -67,7 +72,7 @@ def ready_series(
     return RealizedSeries(
         time=calendar.days.astype("M8[D]"),
         y=within * scale,
-        returns=increments_of_r(returns, within * whole_day, 1 / per_year) if has_prices else None,
+        returns=increments_of_r(returns, within * whole_day, 1 / per_year, settings) if has_prices else None,
         eps=1 / per_year,
         J=J,
         effective_J=J,
@@ -77,6 +82,7 @@ def ready_series(
         session_variance=float(np.nanmean(within)),
         whole_day_variance=float(np.nanmean(within)) * whole_day if has_prices else None,
         return_scale=math.sqrt(whole_day / scale),
+        log_returns=returns if has_prices else None,
     )
 
 

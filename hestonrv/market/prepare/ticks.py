@@ -1,50 +1,68 @@
 """From the rows of a file to clean log prices at instants on the market's clock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hestonrv._arrays import Floats, Ints, Mask, last_of_each
+from hestonrv._arrays import Floats, Ints, Mask
 from hestonrv._durations import DAY
-from hestonrv.market.ledger import Ledger
-from hestonrv.market.prepare.cleaning import bad_prints, filler_rows, without_splits
+from hestonrv.market.ledger import Ledger, Step
+from hestonrv.market.prepare.cleaning.bases import is_adjusted, opens_agree
+from hestonrv.market.prepare.cleaning.prints import bad_prints, usual_move
+from hestonrv.market.prepare.cleaning.sources import roll_factors
+from hestonrv.market.prepare.cleaning.splits import without_splits
+from hestonrv.market.settings import Settings
 from hestonrv.reading import PriceSeries
+
+_CONFIRMED = 0.25  # of a bar's move: the next bar opens at least so near its close
 
 
 @dataclass(frozen=True)
 class Ticks:
-    """Log prices and the ascending instants at which they held."""
+    """Log prices and the ascending instants at which they held; and the `rolls`, when contracts began."""
 
     time: Ints
     log_price: Floats
+    rolls: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
 
 
-def usable_rows(series: PriceSeries, ledger: Ledger) -> Mask:
-    """Marks the rows with a positive price that are the last at their stamp and are not filler."""
-    rows = (series.price > 0) & np.isfinite(series.price)
-    ledger.count("unusable_prices", np.sum(~rows))
-    last = last_of_each(series.time.view(np.int64)[rows])
-    ledger.count("duplicate_stamps", np.sum(~last))
-    rows[rows] = last
-    if rows.any():
-        filler = filler_rows(series, rows)
-        ledger.count("filler_rows", filler.sum())
-        rows[rows] = ~filler
-    return rows
+def clean_ticks(
+    series: PriceSeries, rows: Mask, time: Ints, bar: int | None, settings: Settings, ledger: Ledger
+) -> Ticks:
+    """The prices of these rows at these times, and for bars of length `bar` the opens after each pause."""
+    closes, opens = series.price[rows], None
+    if bar and series.open is not None:
+        given, trusted = series.open[rows], not settings.cleans("foreign_opens")
+        if settings.keep("opens", lambda: trusted or opens_agree(time, given, closes, bar, ledger)):
+            opens = given
+    rolls = np.empty(0, dtype=np.int64)
+    if (
+        series.symbol is not None
+        and settings.cleans("rolls")
+        and not settings.learnt.get("symbols alternate")
+    ):
+        rolls, factors = roll_factors(series.symbol[rows].astype(np.int64), opens, closes, ledger)
+        closes, opens = closes * factors, None if opens is None else opens * factors
+    if bar and opens is not None:
+        ticks, vouched = _bar_ticks(time, opens, closes, bar)
+    else:
+        ticks, vouched = Ticks(time, np.log(closes)), None
+    ticks = replace(ticks, rolls=time[rolls])
+    return _cleaned(ticks, vouched, is_adjusted(series), settings, ledger)
 
 
-def day_numbers(wall: Ints) -> Ints:
+def day_numbers(wall: Ints, settings: Settings) -> Ints:
     """The day of each daily stamp. One that daylight saving moves across midnight stays on its day."""
-    usual = int(np.quantile(wall % DAY, 0.5, method="lower"))
+    usual = settings.keep("time of day", lambda: int(np.quantile(wall % DAY, 0.5, method="lower")))
     return (wall - usual + DAY // 2) // DAY
 
 
-def bar_ticks(close_time: Ints, opens: Floats, closes: Floats, length: int) -> tuple[Ticks, Mask]:
+def _bar_ticks(close_time: Ints, opens: Floats, closes: Floats, length: int) -> tuple[Ticks, Mask]:
     """Each bar's close, and its open after a pause; and which of them the next bar's open confirms."""
     vouched = np.zeros(len(closes), dtype=bool)
     with np.errstate(invalid="ignore"):
         reopening, move = opens[2:] - closes[1:-1], np.diff(closes[:-1])
-        move /= 4
+        move *= _CONFIRMED
         np.less(np.abs(reopening, out=reopening), np.abs(move, out=move), out=vouched[1:-1])
     after_pause = np.concatenate([[True], np.diff(close_time) > length])
     rows = np.flatnonzero(after_pause & (opens > 0) & np.isfinite(opens))
@@ -53,10 +71,23 @@ def bar_ticks(close_time: Ints, opens: Floats, closes: Floats, length: int) -> t
     return Ticks(time, np.log(prices, out=prices)), np.insert(vouched, rows, False)
 
 
-def cleaned(ticks: Ticks, vouched: Mask | None, ledger: Ledger) -> Ticks:
-    """The ticks without bad prints and splits."""
-    bad = bad_prints(ticks.log_price, vouched)
-    ledger.count("bad_prints", bad.sum())
-    if bad.any():
-        ticks = Ticks(ticks.time[~bad], ticks.log_price[~bad])
-    return Ticks(ticks.time, without_splits(ticks.time, ticks.log_price, ledger))
+def _cleaned(ticks: Ticks, vouched: Mask | None, adjusted: bool, settings: Settings, ledger: Ledger) -> Ticks:
+    """The ticks without bad prints and, unless they are `adjusted` already, without splits."""
+    time, log_price = ticks.time, ticks.log_price
+    sample_end = settings.keep("last tick", lambda: int(time[-1]) if len(time) else 0)
+
+    def sight(rows: Ints) -> Ints:
+        return settings.sight(time, rows, sample_end)
+
+    if settings.cleans("bad_prints"):
+        usual = settings.keep("usual move", lambda: usual_move(log_price))
+        bad = bad_prints(log_price, usual, vouched, sight)
+        if (rows := np.flatnonzero(bad)).size:
+            moves = log_price[rows] - log_price.take(rows + np.array([[-1], [1]]), mode="clip")
+            text = f"{len(rows):,} price(s) leap away and straight back, and were dropped as bad prints."
+            step = Step("bad_prints", text, share=len(rows) / len(time), squares=float(np.sum(moves**2)))
+            ledger.record(step, len(rows))
+            time, log_price = time[~bad], log_price[~bad]
+    if settings.cleans("splits") and not adjusted:
+        log_price = without_splits(time, log_price, sight, ledger)
+    return replace(ticks, time=time, log_price=log_price)

@@ -14,6 +14,17 @@ from hestonrv.market.options import Options
 _ACTIVE_SHARE = 1 / 3
 _SPARSE_ACTIVE_SHARE = 0.1  # where trades are few, a quiet hour is not yet a closed one
 _SHORTEST_NIGHT = 30 * MINUTE
+_BUSY_QUANTILE = 0.9  # of the days on which each time of day has prices
+_BUSY_DAYS, _BUSY_SHARE = (
+    30,
+    0.7,
+)  # a busy time has prices on so many days, or this share, or cells are too small
+_LONGEST_INTRADAY_GAP = 20 * HOUR  # short of a day, as daily stamps wander with daylight saving
+_GAPS_SAMPLED = 100_000  # enough for a median and a mode
+_ON_GRID = 0.8  # of the gaps are whole periods, if the stamps lie on a grid
+_TYPICAL_QUANTILE = 0.45  # just under the median, so that with two prices a day it is not the night
+_STEP_SLACK = 0.9  # stamps that lag a round step by a little still have that step
+_LAST_MOMENT = 5  # a stamp in the last fifth of a bar, and its last minute, stands for the bar's end
 
 
 @dataclass(frozen=True)
@@ -26,23 +37,23 @@ class Spacing:
     @property
     def daily(self) -> bool:
         """Whether there is at most one price a day."""
-        return self.typical > 20 * HOUR
+        return self.typical > _LONGEST_INTRADAY_GAP
 
     @property
     def step(self) -> int:
         """The finest round sampling at which most steps hold a new price."""
         if self.typical == self.period:
             return self.typical
-        return next((step for step in ROUND_STEPS if step >= 0.9 * self.typical), DAY)
+        return next((step for step in ROUND_STEPS if step >= _STEP_SLACK * self.typical), DAY)
 
 
 def find_spacing(time: Ints, bars: bool) -> Spacing:
     """The spacing of two or more distinct ascending stamps."""
-    rows = np.arange(0, len(time) - 1, len(time) // 200_000 * 2 + 1)
+    rows = np.arange(0, len(time) - 1, len(time) // (2 * _GAPS_SAMPLED) * 2 + 1)
     gaps = time[rows + 1] - time[rows]
     period = commonest(gaps)
-    regular = bars or (period >= SECOND and np.mean(gaps % period == 0) > 0.8)
-    return Spacing(int(np.quantile(gaps, 0.45, method="lower")), period if regular else None)
+    regular = bars or (period >= SECOND and np.mean(gaps % period == 0) > _ON_GRID)
+    return Spacing(int(np.quantile(gaps, _TYPICAL_QUANTILE, method="lower")), period if regular else None)
 
 
 def find_session(
@@ -85,19 +96,29 @@ def _daily_span(wall: Ints, spacing: Spacing) -> tuple[int, int] | None:
         visits = np.bincount(
             distinct(minutes // DAY * cells + minutes % DAY // cell) % cells, minlength=cells
         )
-        busy = np.quantile(visits[visits > 0], 0.9)
-        if busy >= min(30, 0.7 * days):  # else trades are too sparse to judge cells so small
+        busy = np.quantile(visits[visits > 0], _BUSY_QUANTILE)
+        if busy >= min(_BUSY_DAYS, _BUSY_SHARE * days):
             break
     active = np.flatnonzero(visits >= busy * (_ACTIVE_SHARE if busy > days / 2 else _SPARSE_ACTIVE_SHARE))
     pauses = np.diff(active, append=active[0] + cells) - 1
-    night = pauses.argmax()
-    if pauses[night] * cell < _SHORTEST_NIGHT:
+    if pauses.max() * cell < _SHORTEST_NIGHT:
         return None
+    night = _night(active * cell, pauses * cell, minutes)
     of_day = wall % DAY
     opening, closing = active[(night + 1) % len(active)] * cell, active[night] * cell
     first = int(of_day[(of_day >= opening) & (of_day < opening + cell)].min(initial=opening + cell))
     last = int(of_day[(of_day >= closing) & (of_day < closing + cell)].max(initial=closing))
     return first, first + (last - first) % DAY
+
+
+def _night(starts: Ints, pauses: Ints, minutes: Ints) -> int:
+    """Which of the pauses, that follow these times of day, is the night.
+
+    It is the longest, unless the week opens after another: an evening session may begin the trading day.
+    """
+    opening = _weekly_open(minutes)
+    ends_there = (pauses >= _SHORTEST_NIGHT) & (np.roll(starts, -1) == opening) & (opening > 0)
+    return int((ends_there if ends_there.any() else pauses).argmax())
 
 
 def _weekly_open(wall: Ints) -> int:
@@ -113,7 +134,9 @@ def _bar_delay(
 ) -> int:
     """From a bar's stamp to its close. Sessions open and close at round times, which tells the two apart."""
     short_of_round = -commonest(wall[:10_000] % length) % length
-    in_last_moment = 0 < short_of_round <= min(MINUTE, length // 5)  # 09:34 or 09:34:59.999 for 09:35
+    in_last_moment = (
+        0 < short_of_round <= min(MINUTE, length // _LAST_MOMENT)
+    )  # 09:34 or 09:34:59.999 for 09:35
 
     def roundness(delay: int) -> int:
         ends = [first + delay - length] + ([] if last is None else [last + delay])

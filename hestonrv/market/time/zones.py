@@ -7,6 +7,7 @@ the right clock. So each candidate clock is scored by the entropy of those times
 
 from bisect import bisect_left
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from zoneinfo import ZoneInfo
@@ -18,6 +19,7 @@ from hestonrv._durations import DAY, HOUR, MINUTE, SECOND
 from hestonrv.errors import DataError
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
+from hestonrv.market.settings import Settings
 from hestonrv.reading import PriceSeries
 
 # One zone for each daylight saving calendar that exchanges follow or lately did. Of equals the first wins.
@@ -29,30 +31,28 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 # A clock must gain this much log-likelihood, in all and for each pause, to replace the stamps' own.
 _LEAST_GAIN, _LEAST_GAIN_EACH = 20.0, 0.05
 
+_SHORTEST_PAUSE = 45 * MINUTE  # and this many usual gaps, so that one missing bar is no pause:
+_PAUSE_GAPS = 2.5
+_GAPS_SAMPLED = 100_000  # enough for a median
+
 Shift = Callable[[Ints], Ints]
 
 
-def market_clock(series: PriceSeries, rows: Mask, daily: bool, options: Options, ledger: Ledger) -> Ints:
+@dataclass(frozen=True)
+class Clock:
+    """The market's clock: `why` it was chosen, and the `shift` to it, if not the stamps' own local time."""
+
+    why: str
+    shift: Shift | None = None
+
+
+def market_clock(series: PriceSeries, rows: Mask, daily: bool, settings: Settings, ledger: Ledger) -> Ints:
     """The stamps of these rows on the session's clock. Daily data has no session to infer a clock from."""
     time = series.time.view(np.int64)[rows]
-    offsets = None if series.utc_offset is None else series.utc_offset[rows].astype(np.int64) * SECOND
-    if options.stamped_in and series.clock != "naive":
-        raise DataError(
-            "--stamped-in is for stamps without a zone, and these have one. Use --timezone alone."
-        )
-    if options.stamped_in:
-        wall, why = _converted(time, options.stamped_in, options.timezone or options.stamped_in)
-    elif options.timezone and series.clock != "naive":
-        wall, why = time + zone_offsets(options.timezone, time), f"{options.timezone}, as given"
-    elif daily:
-        wall, why = time if offsets is None else time + offsets, "the dates as stamped"
-    elif series.clock == "naive":
-        wall, why = _naive_clock(time, options)
-    elif offsets is None:
-        wall, why = _utc_clock(time, options)
-    else:
-        wall, why = _offset_clock(time, offsets, series.zone, options)
-    ledger.guess("clock", why, "--timezone")
+    own = time if series.utc_offset is None else time + series.utc_offset[rows].astype(np.int64) * SECOND
+    clock = settings.keep("clock", lambda: _find_clock(series, time, own, daily, settings.options))
+    ledger.guess("clock", clock.why, "--timezone")
+    wall = time + clock.shift(time) if clock.shift else own
     # When clocks go back an hour repeats. It collapses to an instant, and one return spans it.
     return wall if wall is time else np.maximum.accumulate(wall, out=wall)
 
@@ -75,38 +75,60 @@ def zone_offsets(zone: str, utc: Ints) -> Ints:
     return np.repeat(values, np.diff(np.searchsorted(utc, changes), prepend=0, append=len(utc)))
 
 
-def _converted(time: Ints, stamped_in: str, zone: str) -> tuple[Ints, str]:
-    if zone == stamped_in:
-        return time, f"{zone}, as given"
-    # The offset at the stamp read as UTC is near enough to find the instant, and then its true offset.
-    near = np.maximum.accumulate(time - zone_offsets(stamped_in, time))
-    utc = np.maximum.accumulate(time - zone_offsets(stamped_in, near))
-    return utc + zone_offsets(zone, utc), f"{zone}, from stamps written in {stamped_in}"
-
-
-def _utc_clock(utc: Ints, options: Options) -> tuple[Ints, str]:
-    edges = utc[_pause_edges(utc)]
-    zone = _best(_shifts(zone_offsets), edges, edges)
-    if options.hours:
+def _find_clock(series: PriceSeries, time: Ints, own: Ints, daily: bool, options: Options) -> Clock:
+    if options.stamped_in and series.clock != "naive":
+        raise DataError(
+            "--stamped-in is for stamps without a zone, and these have one. Use --timezone alone."
+        )
+    if options.stamped_in:
+        return _stamped_clock(time, options.stamped_in, daily, options)
+    if options.timezone and series.clock != "naive":
+        return Clock(f"{options.timezone}, as given", partial(zone_offsets, options.timezone))
+    if daily:
+        return Clock("the dates as stamped")
+    if series.clock == "naive":
+        return _naive_clock(time, options)
+    zone = _followed_zone(time, own)
+    if series.utc_offset is None and options.hours:
         raise DataError(
             f"The stamps are in UTC, so --session {options.session} could be on any clock. "
             f"Add --timezone {zone or 'America/New_York'}, another zone, or --timezone UTC."
         )
-    return _inferred(utc, zone) if zone else (utc, "UTC, as stamped: no session moves with daylight saving")
+    if zone and not options.hours:  # offsets may be those of whoever saved the file, but so are stated hours
+        return Clock(f"{zone}, since the session follows its daylight saving", partial(zone_offsets, zone))
+    if series.utc_offset is None:
+        return Clock("UTC, as stamped: no session moves with daylight saving")
+    return Clock(f"{series.zone or 'local time'}, as the stamps say")
 
 
-def _offset_clock(utc: Ints, offsets: Ints, name: str | None, options: Options) -> tuple[Ints, str]:
-    """The offsets may be those of whoever saved the file. Stated hours are taken to be on their clock."""
-    own, edges = utc + offsets, _pause_edges(utc)
-    zone = None if options.hours else _best(_shifts(zone_offsets), utc[edges], own[edges])
-    return _inferred(utc, zone) if zone else (own, f"{name or 'local time'}, as the stamps say")
+def _stamped_clock(time: Ints, stamped_in: str, daily: bool, options: Options) -> Clock:
+    """Stamps whose zone is stated are treated as stamps that name it."""
+    zone = options.timezone
+    if not (zone or daily or options.hours):
+        zone = _followed_zone(_to_utc(stamped_in, time), time)
+    if zone is None or zone == stamped_in:
+        return Clock(f"{stamped_in}, as given")
+
+    def shift(stamps: Ints) -> Ints:
+        utc = _to_utc(stamped_in, stamps)
+        return utc + zone_offsets(zone, utc) - stamps
+
+    return Clock(f"{zone}, from stamps written in {stamped_in}", shift)
 
 
-def _inferred(utc: Ints, zone: str) -> tuple[Ints, str]:
-    return utc + zone_offsets(zone, utc), f"{zone}, since the session follows its daylight saving"
+def _to_utc(zone: str, time: Ints) -> Ints:
+    # The offset at the stamp read as UTC is near enough to find the instant, and then its true offset.
+    near = np.maximum.accumulate(time - zone_offsets(zone, time))
+    return np.maximum.accumulate(time - zone_offsets(zone, near))
 
 
-def _naive_clock(time: Ints, options: Options) -> tuple[Ints, str]:
+def _followed_zone(utc: Ints, own: Ints) -> str | None:
+    """The zone on whose clock the session stays put, if it does not on the stamps' `own`."""
+    edges = _pause_edges(utc)
+    return _best(_shifts(zone_offsets), utc[edges], own[edges])
+
+
+def _naive_clock(time: Ints, options: Options) -> Clock:
     """Without a zone only the summer's hour can be put right; the winter's stamps stay as written."""
     shifts = _shifts(_saving)
     if not options.timezone:  # an American market on a European clock moves for a few weeks a year
@@ -118,13 +140,14 @@ def _naive_clock(time: Ints, options: Options) -> tuple[Ints, str]:
     if rule and options.timezone:
         raise DataError(
             f"The session moves by an hour with the daylight saving of {rule}, so the stamps are not on the "
-            "market's clock. Say which clock they are on: --stamped-in UTC, for instance."
+            "market's clock. Leave --timezone out, which puts that right. To give hours on the market's "
+            f"clock, name both clocks, as in --stamped-in UTC --timezone {rule}."
         )
     if rule:
-        return time + shifts[rule](time), f"as written, moved to follow the daylight saving of {rule}"
+        return Clock(f"as written, moved to follow the daylight saving of {rule}", shifts[rule])
     if options.timezone:
-        return time, f"{options.timezone}: the stamps name no zone and are taken to be in it"
-    return time, "as written: the stamps name no zone"
+        return Clock(f"{options.timezone}: the stamps name no zone and are taken to be in it")
+    return Clock("as written: the stamps name no zone")
 
 
 def _shifts(shift: Callable[[str, Ints], Ints]) -> dict[str, Shift]:
@@ -138,11 +161,15 @@ def _saving(zone: str, time: Ints) -> Ints:
     return zone_offsets(zone, time) - standard // timedelta(microseconds=1)
 
 
-def _pause_edges(time: Ints) -> Ints:
-    """The rows just before and just after each pause in trading."""
+def pauses(time: Ints) -> Ints:
+    """The rows just before each pause in trading."""
     gaps = np.diff(time)
-    usual = np.median(gaps[:: len(gaps) // 100_000 + 1])
-    before = np.flatnonzero(gaps > max(45 * MINUTE, 2.5 * usual))
+    usual = np.median(gaps[:: len(gaps) // _GAPS_SAMPLED + 1])
+    return np.flatnonzero(gaps > max(_SHORTEST_PAUSE, _PAUSE_GAPS * usual))
+
+
+def _pause_edges(time: Ints) -> Ints:
+    before = pauses(time)
     return np.sort(np.concatenate([before, before + 1]))
 
 
