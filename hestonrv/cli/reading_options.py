@@ -7,7 +7,7 @@ import click
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-_OPTIONS = (
+_READING_FLAGS = (
     click.option(
         "--price-column",
         metavar="COLUMN",
@@ -19,6 +19,17 @@ _OPTIONS = (
         help="Name or 0-based index of the times; DATE,TIME joins two columns.",
     ),
     click.option("--realized", metavar="COLUMN", help="Fit this column of ready daily realized variances."),
+    click.option("--returns", metavar="COLUMN", help="Fit this column of returns, in place of prices."),
+    click.option(
+        "--return-units",
+        type=click.Choice(["decimal", "percent", "log", "log-percent", "gross"]),
+        help="Whether a rise of 1% is 0.01, 1, their logarithmic kin, or 1.01. [default: detected]",
+    ),
+    click.option(
+        "--from", "start", metavar="DATE", help="The first day, month or year to use, as 2021-03-15."
+    ),
+    click.option("--to", "end", metavar="DATE", help="The last day, month or year to use."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook, or the table in JSON; or 'all'."),
     click.option("--ticker", metavar="NAME", help="The series to take where there are several."),
     click.option(
         "--ticker-column",
@@ -28,11 +39,11 @@ _OPTIONS = (
     click.option(
         "--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="Order of day, month and year."
     ),
-    click.option("--date-format", metavar="FORMAT", help="strftime format, such as '%d/%m/%Y %H:%M'."),
+    click.option("--date-format", metavar="FORMAT", help="strptime format, such as '%d/%m/%Y %H:%M'."),
     click.option(
         "--epoch-unit",
         type=click.Choice(["s", "ms", "us", "ns", "days", "excel"]),
-        help="Unit of times that are numbers: since 1970, or spreadsheet serial dates.",
+        help="Unit of times that are numbers: since 1970 or midnight, or spreadsheet serial dates.",
     ),
     click.option(
         "--order",
@@ -50,6 +61,6 @@ _OPTIONS = (
 
 def reading_options(command: Command) -> Command:
     """Add the flags to a click command."""
-    for option in reversed(_OPTIONS):
+    for option in reversed(_READING_FLAGS):
         command = option(command)
     return command

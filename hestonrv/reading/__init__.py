@@ -1,14 +1,14 @@
-"""Price files in any common layout, as one series in time order.
+"""Price files in any common layout, as series in time order.
 
-sources, text        paths, folders and archives -> lines of text
-shape, delimited     lines -> a Table of cells; `frames` makes one from Parquet, data frames or arrays
-layout               a sample of the Table -> which columns hold the time, the price and the ticker
-rows, assembly       all rows -> a series, with each guess checked on all of them
-merging              the series of several files -> one
+formats/             paths, archives and objects -> a Table of cells
+layout               a sample of the Table -> which columns hold what, by columns/ and timestamps/
+survey, scan         every Table, read once -> each ticker's Rows
+assembly             Rows -> a series, with each guess checked on all of them
+merging, returns     the series of several files -> one, compounded if it holds returns
 """
 
 from hestonrv.reading.options import ReadOptions
-from hestonrv.reading.reader import read_prices
+from hestonrv.reading.reader import read_prices, read_tickers
 from hestonrv.reading.series import Guess, PriceSeries
 
-__all__ = ["Guess", "PriceSeries", "ReadOptions", "read_prices"]
+__all__ = ["Guess", "PriceSeries", "ReadOptions", "read_prices", "read_tickers"]

@@ -1,108 +1,132 @@
 """The plan for reading a table, made from its header and its sample."""
 
+from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
-from pathlib import PurePath
+from functools import cache, partial
 
-import numpy as np
 import polars as pl
 
-from hestonrv.reading.columns.numbers import decimal_mark
+from hestonrv.errors import DataError
+from hestonrv.reading.columns import lobster, tickers
+from hestonrv.reading.columns.numbers import decimal_mark, has_percent_signs
 from hestonrv.reading.columns.price_finder import PriceColumns, PriceFinder
-from hestonrv.reading.columns.vocabulary import mentions, ticker_key, words
-from hestonrv.reading.options import ReadOptions
-from hestonrv.reading.table import NothingToRead, Table
-from hestonrv.reading.timestamps import cutting
-from hestonrv.reading.timestamps.parsers import NO_TIME, TextParser
+from hestonrv.reading.columns.vocabulary import words
+from hestonrv.reading.options import EVERY_COLUMN, ReadOptions
+from hestonrv.reading.table import Table
+from hestonrv.reading.timestamps.instants import NO_TIME
+from hestonrv.reading.timestamps.row_order import runs_backwards
+from hestonrv.reading.timestamps.text_parser import TextParser
 from hestonrv.reading.timestamps.time_finder import time_columns, time_parser
 
-_TICKER = r"^[\^.$]?[A-Z][A-Z0-9.=/:_-]{2,20}$"
-_NOT_TICKERS = ["BUY", "SELL", "BID", "ASK", "TRUE", "FALSE", "TRADE", "QUOTE", "NULL", "N/A"]
-_TICKER_WORDS = {"id", "root", "name", "ts", "stock", "currency", "trading"}
+_ROWS_FOR_DIRECTION = 300  # all from the sample's first half, where they follow each other
+_ASIDE_ROLES = ("volume", "total_returns")  # whose cells do not settle the decimal mark
 
 
 @dataclass(frozen=True)
 class Layout:
+    """The columns that go with one time. Tables that stand side by side have a layout each."""
+
     time: tuple[int, ...]
-    ticker: int | None
-    prices: PriceColumns
+    prices: dict[str, PriceColumns]  # by the ticker that the header names; "" if that does not matter
+    labels: dict[str, int]  # "ticker", or "symbol" where all tickers are one series; "venue"
     decimal: str
+    percent_signs: bool  # in the cells of returns
 
 
-def find_layout(table: Table, options: ReadOptions) -> Layout:
+def find_layouts(
+    table: Table, options: ReadOptions, each_ticker: bool = False
+) -> tuple[list[Layout], dict[str, DataError]]:
+    """How to read the table, and why any ticker of its header cannot be read."""
     times = time_columns(table, options)
     taken = {column for columns in times for column in columns}
     free = [column for column in table.columns if column not in taken]
-    ticker, rows = _ticker_column(table, free, options), table.sample
-    if ticker is not None:
+    found_labels = {
+        "symbol" if options.joins_tickers else "ticker": tickers.ticker_column(table, free, options),
+        "venue": tickers.venue_column(table, free),
+    }
+    labels = {role: column for role, column in found_labels.items() if column is not None}
+    rows = table.sample
+    if (ticker := labels.get("ticker")) is not None:
         free = [column for column in free if column != ticker]
         if len(commonest := rows[:, ticker].drop_nulls().mode().sort()):
             rows = rows.filter(rows[:, ticker] == commonest[0])
-    elif options.ticker is not None:
-        free = _columns_of_ticker(table, free, options.ticker)
-    descends = partial(_descends, table, rows, times[0], options)
-    prices = PriceFinder(table, rows, free, descends, options).find()
-    values = [column for role, column in prices.roles.items() if role != "volume"]
-    if not (decimal := options.decimal or decimal_mark(table, values, free)):
-        raise table.error(
-            f"in numbers such as {rows[:, values[0]].drop_nulls()[0]!r} the comma may be a decimal mark or "
-            "may part thousands. Give --decimal comma or --decimal point."
+    descends = cache(partial(_descends, table, rows, times[0], options))
+    finder = partial(PriceFinder, table, rows, descends=descends, options=options)
+    any_column = EVERY_COLUMN in (options.returns, options.realized)
+    prices, failures = {}, {}
+    if ticker is None and each_ticker and (groups := _wide_groups(finder(free), any_column)):
+        for name, columns in groups.items():
+            try:
+                prices[name] = finder(columns, of_one_ticker=True).find()
+            except DataError as error:
+                failures[name] = error
+    else:
+        wanted = options.ticker if ticker is None else None
+        own = tickers.columns_of_ticker(table, free, wanted, any_column) if wanted else None
+        found = finder(own or free, of_one_ticker=bool(own))
+        prices[""] = _lobster_trades(table, options) or found.find()
+    return _by_time(table, times, prices, labels, free, options), failures
+
+
+def _lobster_trades(table: Table, options: ReadOptions) -> PriceColumns | None:
+    trades = lobster.trade_columns(table) if options.returns is None and options.realized is None else None
+    if trades and options.price_column is not None:
+        return (
+            trades
+            if table.find_several(options.price_column, "--price-column")[0] == trades.roles["price"]
+            else None
         )
-    return Layout(_own_time(table, times, values[0]), ticker, prices, decimal)
+    return trades
 
 
-def _ticker_column(table: Table, free: list[int], options: ReadOptions) -> int | None:
-    if options.ticker_column is not None:
-        none = str(options.ticker_column).casefold() == "none"
-        return None if none else table.find(options.ticker_column, "--ticker-column")
-    named = [
-        column
-        for column in free
-        if table.meanings[column].role == "ticker" and table.meanings[column].rest <= _TICKER_WORDS
-    ]
-    unknown = [c for c in free if table.meanings[c].role is None and table.cells(c).dtype == pl.String]
-    # A table of hundreds of unknown columns has its tickers in the header.
-    texts = {column: cutting.as_text(table.cells(column)).drop_nulls() for column in [*named, *unknown[:30]]}
-    if options.ticker is not None:
-        for column in [*named, *texts]:
-            if ticker_key(options.ticker) in map(ticker_key, texts[column].unique()):
-                return column
-    for column, text in texts.items():
-        nameless = not table.header or words(table.header[column]) in ([], ["name"], ["stock"], ["asset"])
-        like_tickers = text.str.contains(_TICKER) & ~text.is_in(_NOT_TICKERS)
-        if nameless and like_tickers.sum() > 0.6 * len(text):
-            named.append(column)
-    return next((column for column in named if len(texts[column])), None)
+def _wide_groups(whole: PriceFinder, any_column: bool) -> dict[str, list[int]]:
+    """The columns of each ticker, if the header names several and the flags name no single column."""
+    table, options = whole.table, whole.options
+    stated = [name for name in (options.price_column, options.returns, options.realized) if name is not None]
+    groups = tickers.columns_by_ticker(table, whole.free, any_column)
+    if len(groups) < 2 or any(name in table.names for name in stated):
+        return {}
+    if any_column or any(heading.ticker for heading in table.headings):
+        return groups
+    with suppress(DataError):
+        if stated or "high" in whole.find().roles:  # bars under names of an unknown language
+            return {}
+    return groups
 
 
-def _columns_of_ticker(table: Table, free: list[int], ticker: str) -> list[int]:
-    """Without a column of tickers, the ticker is in the names of columns or of the file."""
-    names = table.header or [""] * len(table.columns)
-    exact = [column for column in free if words(names[column]) == words(ticker)]
-    if own := exact or [column for column in free if mentions(names[column], ticker)]:
-        return own
-    if mentions(" ".join(PurePath(table.name).parts[-2:]), ticker):
-        return free
-    raise NothingToRead(
-        f"{table.name}: --ticker {ticker} is in neither its name nor its columns "
-        f"{table.listed(table.columns)}. Check the spelling, or give --ticker-column."
-    )
+def _by_time(
+    table: Table,
+    times: list[tuple[int, ...]],
+    prices: dict[str, PriceColumns],
+    labels: dict[str, int],
+    free: list[int],
+    options: ReadOptions,
+) -> list[Layout]:
+    values = [c for found in prices.values() for role, c in found.roles.items() if role not in _ASIDE_ROLES]
+    if not (decimal := options.decimal or decimal_mark(table, values, free)):
+        example = next(cell for column in values for cell in table.cells(column) if "," in str(cell))
+        raise table.error(
+            f"in numbers such as {example!r} the comma may be a decimal mark or may part thousands. "
+            "Give --decimal comma or --decimal point."
+        )
+    groups: dict[tuple[int, ...], dict[str, PriceColumns]] = defaultdict(dict)
+    for name, found in prices.items():
+        groups[_own_time(table, times, next(iter(found.roles.values())))][name] = found
+    percent = options.returns is not None and any(has_percent_signs(table.cells(c)) for c in values)
+    return [Layout(time, group, labels, decimal, percent) for time, group in groups.items()]
 
 
 def _descends(table: Table, rows: pl.DataFrame, time: tuple[int, ...], options: ReadOptions) -> bool:
     """Whether the sample runs backwards; that tells a nameless open from the close."""
     if options.order or rows.is_empty():
         return options.order == "descending"
-    reader = time_parser(table, time, options)
-    reader.add([rows.head(300)[:, column] for column in time])
-    if isinstance(reader, TextParser):
-        reader.order = reader.order or reader.possible_orders()[0]
-    micros = reader.finish().micros
+    parser = time_parser(table, time, options)
+    parser.add([rows.head(_ROWS_FOR_DIRECTION)[:, column] for column in time])
+    if isinstance(parser, TextParser):
+        parser.order = parser.order or parser.possible_orders()[0]
+    micros = parser.finish().micros
     return runs_backwards(micros[micros != NO_TIME])
-
-
-def runs_backwards(micros: np.ndarray) -> bool:
-    return bool(np.count_nonzero(micros[1:] < micros[:-1]) > np.count_nonzero(micros[1:] > micros[:-1]))
 
 
 def _own_time(table: Table, times: list[tuple[int, ...]], price: int) -> tuple[int, ...]:

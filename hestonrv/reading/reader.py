@@ -1,97 +1,127 @@
-"""read_prices: every source, read table by table and merged."""
+"""read_prices and read_tickers: every source, read table by table and merged."""
 
-import os
-import re
-from contextlib import closing
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, TypeAlias
+from pathlib import PurePath
+from typing import Any
 
 from hestonrv.errors import DataError
-from hestonrv.reading.assembly import assemble
-from hestonrv.reading.formats.delimited import text_table
-from hestonrv.reading.formats.frames import object_table, parquet_table
-from hestonrv.reading.formats.sources import File, explained, files
-from hestonrv.reading.layout import Layout, find_layout
-from hestonrv.reading.limits import Budget, TooLarge
+from hestonrv.reading.assembly import OutsidePeriod, assemble
+from hestonrv.reading.columns.tickers import tickers_of_files
 from hestonrv.reading.merging import merge
 from hestonrv.reading.options import ReadOptions
+from hestonrv.reading.returns import compounded
 from hestonrv.reading.rows import Rows
+from hestonrv.reading.scan import SEVERAL_TICKERS
 from hestonrv.reading.series import PriceSeries
-from hestonrv.reading.table import NothingToRead, listed
-from hestonrv.reading.timestamps.parsers import TextParser
+from hestonrv.reading.survey import Survey
+from hestonrv.reading.table import listed
 
-_MAX_NOTES = 20
-_Layouts: TypeAlias = dict[object, list[Layout]]
+_MAX_NOTES = 20  # a folder may give one for each of its files
 
 
 def read_prices(source: Any, options: ReadOptions = ReadOptions()) -> PriceSeries:  # noqa: B008  it is frozen
     """Read prices and their times, working out whatever `options` leaves open.
 
-    `source` is a path, a folder, "-" for standard input, an open file, a list of these, a pandas or polars
-    object, or a pair (times, prices). Raises DataError if it is unreadable, ambiguous or too large.
+    Parameters
+    ----------
+    source
+        A path, a folder, "-" for standard input, an open file, a list of these, a pandas or polars object,
+        or a pair (times, prices).
+    options
+        What is known about the layout, and the period to keep.
+
+    Returns
+    -------
+    PriceSeries
+        The rows in time order, with each guess and a note on each flaw.
+
+    Raises
+    ------
+    DataError
+        If the source is unreadable, ambiguous or too large.
     """
-    sources = list(source) if isinstance(source, list | tuple) else [source]
-    if not sources:
-        raise DataError("no price files were given")
-    notes: list[str] = []
-    if all(isinstance(item, str | os.PathLike) or hasattr(type(item), "read") for item in sources):
-        tables = _read_files(sources, options, notes)
-    else:
-        table, blocks = object_table(source, Budget())
-        tables = [Rows(table, blocks, find_layout(table, options), options)]
-    _check_one_ticker(tables, options)
-    _share_date_order(tables)
-    series = merge([(rows.table.name, assemble(rows)) for rows in tables])
-    notes += series.notes
+    survey = Survey(source, options)
+    tickers = list({ticker: None for scan in survey.scans for ticker in scan.tickers})
+    if options.ticker is None and len(tickers) > 1:
+        raise DataError(f"the files hold several tickers: {listed(tickers)}. {SEVERAL_TICKERS}")
+    files = [scan.table.name for scan in survey.scans]
+    of_files = PurePath(files[0]).name if len(files) == 1 else tickers_of_files(files[:1])[0]
+    name = options.ticker or next(iter(tickers), of_files)
+    return _series(name, (rows for scan in survey.scans for rows in scan.finish()), survey.notes, options)
+
+
+def read_tickers(
+    source: Any,
+    options: ReadOptions = ReadOptions(),  # noqa: B008
+) -> dict[str, PriceSeries | DataError]:
+    """Read every ticker of a source in one pass.
+
+    Parameters
+    ----------
+    source
+        As for `read_prices`: a table with a column of tickers or with tickers in its header, a workbook with
+        a sheet a ticker, or files that are named for their tickers.
+    options
+        They hold for every ticker. `returns="all"` and `realized="all"` say what the columns of a table
+        hold that has one a ticker.
+
+    Returns
+    -------
+    dict
+        Each ticker's series, or the error that reading it alone would raise, in the order of the source.
+
+    Raises
+    ------
+    DataError
+        If no table can be read at all, or the source is too large.
+    """
+    if options.ticker is not None:
+        return {options.ticker: read_prices(source, options)}
+    survey = Survey(source, options, each_ticker=True)
+    files = [*(scan.table.name for scan in survey.scans), *survey.failed_files]
+    of_file = dict(zip(files, tickers_of_files(files), strict=True))
+    failures = survey.failed_tickers | {of_file[name]: error for name, error in survey.failed_files.items()}
+    found: dict[str, list[Rows]] = defaultdict(list)
+    for scan in survey.scans:
+        name = scan.table.sheet or of_file[scan.table.name]
+        try:
+            for rows in scan.finish():
+                found[rows.ticker or name].append(rows)
+        except DataError as error:
+            if len(survey.scans) == 1:
+                raise
+            failures |= {ticker or name: error for ticker in scan.tickers or scan.layout.prices}
+    series: dict[str, PriceSeries | DataError] = {}
+    for ticker in list(found | failures):
+        try:
+            series[ticker] = failures.get(ticker) or _series(ticker, found.pop(ticker), survey.notes, options)
+        except DataError as error:
+            series[ticker] = error.with_traceback(None)  # which would hold on to the rows
+    return series
+
+
+def _series(name: str, tables: Iterable[Rows], notes: list[str], options: ReadOptions) -> PriceSeries:
+    """One ticker's series, from its rows in each table."""
+    name = name.encode(errors="replace").decode()  # that of a file need not be valid text
+    outside: list[Any] = []
+    parts, percent_signs = [], False
+    for rows in tables:
+        percent_signs |= rows.layout.percent_signs
+        try:
+            parts.append((rows.table.name, assemble(rows, options)))
+        except OutsidePeriod as error:
+            outside += error.args
+        rows.values.clear()
+    if not parts:
+        bounds = {"--from": options.start, "--to": options.end}
+        flags = " ".join(f"{flag} {value}" for flag, value in bounds.items() if value is not None)
+        raise DataError(f"{name}: {flags} leaves no rows. They run from {min(outside)} to {max(outside)}.")
+    series = replace(merge(parts), name=name)
+    if series.from_returns:
+        series = compounded(series, options.return_units, percent_signs)
+    notes = [*notes, *series.notes]
     if len(notes) > _MAX_NOTES:
         notes[_MAX_NOTES - 1 : -1] = [f"and {len(notes) - _MAX_NOTES} more notes on other files"]
     return replace(series, notes=tuple(notes))
-
-
-def _read_files(sources: list[Any], options: ReadOptions, notes: list[str]) -> list[Rows]:
-    budget, tables, passed_over = Budget(), [], []
-    layouts: _Layouts = {}
-    with closing(files(sources, budget, notes)) as opened:
-        for file in opened:
-            try:
-                with explained(file.name):
-                    tables.append(_read_file(file, options, budget, layouts))
-            except DataError as error:
-                if isinstance(error, TooLarge) or not (file.doubtful or isinstance(error, NothingToRead)):
-                    raise
-                passed_over.append(error)
-    if not tables:
-        raise next((error for error in passed_over if not isinstance(error, NothingToRead)), passed_over[0])
-    notes += [f"passed over {error}" for error in passed_over]
-    return tables
-
-
-def _read_file(file: File, options: ReadOptions, budget: Budget, layouts: _Layouts) -> Rows:
-    """Once three files with one header and names alike have had the same layout, the rest take it too."""
-    is_parquet = file.start(4) == b"PAR1"
-    table, blocks = parquet_table(file, budget) if is_parquet else text_table(file, options, budget)
-    family = file.name if options.ticker else re.sub(r"\d", "", file.name)
-    seen = layouts.setdefault((family, table.separator, str(table.sample.dtypes), str(table.header)), [])
-    if len(seen) < 3 or not seen[-1] == seen[-2] == seen[-3]:
-        seen.append(find_layout(table, options))
-    return Rows(table, blocks, seen[-1], options)
-
-
-def _check_one_ticker(tables: list[Rows], options: ReadOptions) -> None:
-    tickers = list({ticker: None for rows in tables for ticker in rows.tickers})
-    if options.ticker is None and len(tickers) > 1:
-        raise DataError(
-            f"the files hold several tickers: {listed(tickers)}. Choose one with --ticker, "
-            "or give --ticker-column none if they are one series."
-        )
-
-
-def _share_date_order(tables: list[Rows]) -> None:
-    """A file of one day cannot show whether the day comes first, but the files beside it can."""
-    readers = [
-        rows.reader for rows in tables if isinstance(rows.reader, TextParser) and not rows.reader.order
-    ]
-    possible = [set(reader.possible_orders()) for reader in readers]
-    if len(readers) > 1 and len(common := set.intersection(*possible)) == 1:
-        for reader in readers:
-            reader.order = min(common)

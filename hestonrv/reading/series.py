@@ -1,6 +1,6 @@
 """The result of reading: prices in time order, and an account of how they were read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta, timezone
 from typing import Any, Literal, TypeAlias
 
@@ -78,6 +78,11 @@ class PriceSeries:
     venue: NDArray[np.int32] | None = None
     venues: tuple[str, ...] = ()
     from_returns: bool = False
+
+    def take(self, rows: slice | np.ndarray) -> "PriceSeries":
+        """The series of some rows: a slice, a mask or ascending indices."""
+        columns = {name: getattr(self, name) for name in ROW_FIELDS}
+        return replace(self, **{name: values[rows] for name, values in columns.items() if values is not None})
 
     def describe(self) -> dict[str, Any]:
         """What was read, ready for JSON. The first and last price are the first and last that exist."""

@@ -9,7 +9,8 @@ from typing import TypeAlias
 import polars as pl
 
 from hestonrv.errors import DataError
-from hestonrv.reading.columns.vocabulary import Meaning, meanings
+from hestonrv.reading.columns.header_tickers import Heading, headings
+from hestonrv.reading.columns.vocabulary import Meaning, known_words, meanings
 from hestonrv.reading.series import Guess
 
 SAMPLE_ROWS = 1000  # half from each end of the first block, since a series often starts flat or empty
@@ -17,6 +18,10 @@ SAMPLE_ROWS = 1000  # half from each end of the first block, since a series ofte
 
 class NothingToRead(DataError):
     """A file holds no rows, or none of the ticker asked for. Beside other files it is passed over."""
+
+
+class NoPrices(DataError):
+    """A table has no dates or no prices. Beside other sheets of its workbook it is passed over."""
 
 
 # blocks(columns, floats) yields all rows of a table, once. It may give the columns in `floats` ready parsed.
@@ -31,17 +36,28 @@ class Table:
     name: str
     header: list[str] | None
     sample: pl.DataFrame
+    blocks: Blocks
     row_word: str = "row"
     separator: str | None = None
     guesses: list[Guess] = field(default_factory=list)
+    sheet: str | None = None  # its name, if it is one of several tables of prices in a file
 
     @property
     def columns(self) -> range:
         return range(self.sample.width)
 
     @cached_property
+    def names(self) -> list[str]:
+        return self.header or [""] * self.sample.width
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        return headings(self.names)
+
+    @cached_property
     def meanings(self) -> list[Meaning]:
-        return meanings(self.header or [""] * self.sample.width)
+        pairs = zip(self.headings, meanings(self.names), strict=True)
+        return [heading.meaning if known_words(heading.ticker) else meaning for heading, meaning in pairs]
 
     def cells(self, column: int) -> pl.Series:
         """The sample of a column."""
@@ -49,36 +65,44 @@ class Table:
 
     def label(self, column: int) -> str | int:
         """The column as the user would give it: its name if that is its own, else its index."""
-        if self.header and self.header[column] and self.header.count(self.header[column]) == 1:
-            return self.header[column]
-        return column
+        name = self.names[column]
+        return name if name and self.names.count(name) == 1 else column
 
     def listed(self, columns: Iterable[int]) -> str:
         return listed([self.label(column) for column in columns])
 
-    def find(self, wanted: str | int, flag: str) -> int:
-        """The column that the value of a flag stands for."""
-        text, names = str(wanted).strip(), self.header or []
-        for fold in (str, str.casefold) if isinstance(wanted, str) else ():
-            found = [i for i, name in enumerate(names) if fold(name) == fold(text)]
-            if len(found) > 1:
-                raise self.error(f"columns {listed(found)} are all called {text!r}. Give {flag} an index.")
-            if found:
-                return found[0]
+    def find(self, wanted: str | int, flag: str, among: Iterable[int] = ()) -> int:
+        """The column that the value of a flag stands for. Those `among` also go by their bare field."""
+        text = str(wanted).strip()
+        fields = {column: self.headings[column].field for column in among}
+        for names in (dict(enumerate(self.names)), fields) if isinstance(wanted, str) and text else ():
+            for fold in (str, str.casefold):
+                found = [column for column, name in names.items() if fold(name) == fold(text)]
+                if len(found) > 1:
+                    raise self.error(
+                        f"columns {listed(found)} are all called {text!r}. Give {flag} an index."
+                    )
+                if found:
+                    return found[0]
         if text.isdecimal() and int(text) in self.columns:
             return int(text)
-        near = get_close_matches(text, names, n=1)
+        near = get_close_matches(text, self.names, n=1)
         hint = f" Did you mean {near[0]!r}?" if near else ""
-        raise self.error(f"{flag} {text} is none of the columns: {self.listed(self.columns)}.{hint}")
+        raise self.error(
+            f"{flag} {text} is none of the columns: {self.listed(self.columns)}.{hint}", NoPrices
+        )
 
-    def find_several(self, wanted: str | int, flag: str) -> tuple[int, ...]:
+    def find_several(self, wanted: str | int, flag: str, among: Collection[int] = ()) -> tuple[int, ...]:
         """The columns of a flag that takes a list with commas."""
-        if isinstance(wanted, int) or wanted in (self.header or ()):
-            return (self.find(wanted, flag),)
-        return tuple(self.find(name, flag) for name in wanted.split(","))
+        names = [wanted] if isinstance(wanted, int) or wanted in self.names else wanted.split(",")
+        return tuple(self.find(name, flag, among) for name in names)
 
-    def error(self, message: str) -> DataError:
-        return DataError(f"{self.name}: {message}")
+    def error(self, message: str, kind: type[DataError] = DataError) -> DataError:
+        return kind(f"{self.name}: {message}")
+
+    def release(self) -> None:
+        """Let go of the cells once they are read: a folder may hold thousands of tables."""
+        self.sample, self.blocks = self.sample.clear(), lambda columns, floats: iter(())
 
 
 def listed(items: Sequence[object], most: int = 12) -> str:

@@ -145,10 +145,10 @@ def test_a_second_ticker_far_down_is_noticed(read, small_blocks):
 @pytest.mark.parametrize(
     ("name", "values", "message"),
     [
-        ("SPX", RETURNS, "looks like returns"),
+        ("SPX", RETURNS, "no column of prices.*--returns SPX"),
         ("close", RETURNS, "looks like returns"),
         ("SPX", 1 + RETURNS, "gross returns"),
-        ("ret", RETURNS, "returns .* but no prices"),
+        ("ret", RETURNS, "no column of prices.*--returns ret"),
         ("value", VARIANCE, "variance or a volatility.*--realized value"),
         ("value", np.sqrt(252 * VARIANCE), "variance or a volatility"),
         ("rv5", VARIANCE, "no column of prices.*--realized"),

@@ -106,10 +106,10 @@ def test_standard_input_may_be_packed(monkeypatch):
     [
         (b"", "is empty"),
         (b"time,close\n", "found no rows"),
-        (b'[{"t": 1600000000, "c": 5}]', "is JSON"),
+        (b'{"code": -1121, "msg": "Invalid symbol."}', "JSON without a table.*Invalid symbol"),
         (b"<!DOCTYPE html><html>", "HTML"),
-        (zipped({"[Content_Types].xml": "", "xl/workbook.xml": ""}), "Save the sheet as CSV"),
-        (zipped({"chart.png": ""}), "no CSV, text or Parquet files, only 'chart.png'"),
+        (zipped({"[Content_Types].xml": "", "xl/workbook.xml": ""}), "cannot be read as a workbook"),
+        (zipped({"chart.png": ""}), "no files that look like prices, only 'chart.png'"),
         (gzip.compress(csv().encode())[:-30], "damaged or cut short"),
         (zipped({"p.csv": csv()})[:-30], "damaged or cut short"),
         (b"PAR1 and nothing more", "cannot be read"),

@@ -11,7 +11,9 @@ _ORNAMENTS = (
     r"""^[\s'"=]*(?:[A-Z]{0,2}\p{Sc}|[A-Z]{3}\s)?\s*"""
     r"""|\s*(?:\p{Sc}|\s[A-Z]{3}|zł|kr\.?|руб\.?|円|元|원)?[\s'"]*$"""
 )
-_MULTIPLES = {"k": "e3", "K": "e3", "M": "e6", "B": "e9"}
+# What numbers may end in, by the role of their column, and how it is spelt out.
+_ENDINGS = {"volume": {"k": "e3", "K": "e3", "M": "e6", "B": "e9"}, "returns": {" %": "", "%": ""}}
+_JUDGED_CELLS = 500  # for the decimal mark
 
 
 def number_pattern(decimal: str) -> str:
@@ -26,8 +28,8 @@ def _bare(cells: pl.Series) -> pl.Series:
     return cells.str.normalize("NFKC").str.replace_all(_ORNAMENTS, "").str.replace("−", "-", literal=True)
 
 
-def to_numbers(cells: pl.Series, decimal: str, multiples: bool = False) -> pl.Series:
-    """Finite floats, null where there is none. With `multiples`, 1.5M is a number too."""
+def to_numbers(cells: pl.Series, decimal: str, role: str | None = None) -> pl.Series:
+    """Finite floats, null where there is none. A volume may be 1.5M, and a return 1.5% or (1.5)."""
     if cells.dtype != pl.String:
         numbers = cells.cast(pl.Float64) if cells.dtype.is_numeric() else cells.clear(len(cells)).cast(float)
     else:
@@ -35,7 +37,8 @@ def to_numbers(cells: pl.Series, decimal: str, multiples: bool = False) -> pl.Se
         if numbers.null_count() > cells.null_count():
             rest = (numbers.is_null() & cells.is_not_null()).arg_true()
             text = _bare(cells.gather(rest))
-            text = text.str.replace_many(_MULTIPLES) if multiples else text
+            text = text.str.replace_many(_ENDINGS[role]) if role in _ENDINGS else text
+            text = text.str.replace(r"^\((.*)\)$", "-$1") if role == "returns" else text
             digits = text.str.replace_all(rf"[^-+\deE{decimal}]", "").str.replace(",", ".", literal=True)
             valid = text.str.contains(number_pattern(decimal))
             numbers = numbers.scatter(rest, digits.cast(pl.Float64, strict=False).set(~valid, None))
@@ -47,6 +50,10 @@ def _plain_numbers(cells: pl.Series, decimal: str) -> pl.Series:
     if decimal == ",":
         cells = cells.str.replace(".", "?", literal=True).str.replace(",", ".", literal=True)
     return cells.cast(pl.Float64, strict=False)
+
+
+def has_percent_signs(cells: pl.Series) -> bool:
+    return cells.dtype == pl.String and cells.str.contains(r"\d\s?%").any()
 
 
 def garbled(cells: pl.Series, numbers: pl.Series) -> np.ndarray:
@@ -69,13 +76,13 @@ def decimal_mark(table: Table, columns: Iterable[int], fallback: Iterable[int] =
     cells = _bare(cells)
     if cells.str.contains(r"^[1-9]\d\d$").any() and cells.str.contains(r"^1[.,]\d{3}$").any():
         return "." if cells.str.contains(",").any() else ","  # 998 is followed by 1.002
-    if not cells.str.contains(r"^[\d.]+,\d{3}$").any():
+    if not cells.str.contains(r"^[-+]?[\d.]+,\d{3}%?$").any():
         return "."
     return "," if table.separator == ";" else None  # semicolons are used where the comma is taken
 
 
 def _likelier_mark(cells: pl.Series) -> str | None:
-    numbers = _bare(cells.gather_every(1 + len(cells) // 500)).str.strip_chars_end("%kKMB")
+    numbers = _bare(cells.gather_every(1 + len(cells) // _JUDGED_CELLS)).str.strip_chars_end("%kKMB")
     point, comma = (int(numbers.str.contains(number_pattern(mark)).sum()) for mark in ".,")
     return None if point == comma else "." if point > comma else ","
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from shlex import quote
 
 import numpy as np
 import polars as pl
@@ -10,57 +11,88 @@ import polars as pl
 from hestonrv._arrays import Floats
 from hestonrv.errors import DataError
 from hestonrv.reading.columns import value_patterns
-from hestonrv.reading.columns.numbers import decimal_mark, garbled, to_numbers
-from hestonrv.reading.options import ReadOptions
-from hestonrv.reading.table import Table
+from hestonrv.reading.columns.numbers import decimal_mark, garbled, has_percent_signs, to_numbers
+from hestonrv.reading.columns.vocabulary import BAR_ROLES, PRICE_ROLES
+from hestonrv.reading.options import EVERY_COLUMN, ReadOptions
+from hestonrv.reading.table import NoPrices, Table
 
-_PRICE_ROLES = ("close", "adjusted", "last", "price", "mid", "bid", "settle", "ask")  # best first
-_BAR_ROLES = ("open", "high", "low")
-_UNSURE_ROLES = (None, "average", *_BAR_ROLES)  # of columns that are judged by their values
+_UNSURE_ROLES = (None, "average", *BAR_ROLES)  # of columns that are judged by their values
+_STANDING_STILL = 0.1  # of the price's distinct values: a column with fewer is set once a day
+_MOSTLY_QUOTED = 0.5  # a price that is in fewer of the rows gives way to bid and ask
+_RESTING_LEVEL = 0.02  # in logs: a high that never moves in a short sample is this near the close
 
 
 @dataclass
 class PriceColumns:
-    """Columns by role: price, or bid and ask; open, high, low, volume; adjusted; realized."""
+    """Columns by role: price, or bid and ask, or returns; open, high, low, volume; realized.
+
+    Beside a price there may be its "adjusted" twin, or its own "total_returns".
+    """
 
     roles: dict[str, int] = field(default_factory=dict)
     named: bool = True  # whether a name or the user vouches for the price
     notes: list[str] = field(default_factory=list)
+    remark: str = ""  # on the price column, for its guess
+    only: tuple[int, tuple[int, ...]] | None = None  # a column, and its values in the rows that have prices
+    divisor: int = 1  # of prices that are written as whole numbers
+
+    @property
+    def main(self) -> str:
+        """The role without which a row is empty."""
+        return next(role for role in ("realized", "returns", "price", "bid") if role in self.roles)
 
 
 @dataclass
 class PriceFinder:
-    """The search among the `free` columns of a table, on `rows` of one ticker."""
+    """The search among the `free` columns of a table, on `rows` of one ticker.
+
+    With `of_one_ticker`, the header gives these columns to a ticker.
+    """
 
     table: Table
     rows: pl.DataFrame
     free: list[int]
     descends: Callable[[], bool]
     options: ReadOptions
+    of_one_ticker: bool = False
 
     def find(self) -> PriceColumns:
         options, realized = self.options, {}
         if options.realized is not None:
-            realized = {"realized": self.table.find(options.realized, "--realized")}
+            realized = {"realized": self._stated(options.realized, "--realized")}
             self.free = [column for column in self.free if column != realized["realized"]]
-        if options.price_column is not None:
-            found = self._as_given(self.table.find_several(options.price_column, "--price-column"))
+        if options.returns is not None:
+            found = PriceColumns({"returns": self._stated(options.returns, "--returns")})
+        elif options.price_column is not None:
+            found = self._as_given(self.table.find_several(options.price_column, "--price-column", self.free))
         else:
-            found = self._by_name() or (PriceColumns() if realized else self._by_value())
+            found = self._by_name() or (PriceColumns() if realized else self._by_ticker() or self._by_value())
         if not realized and (ready := self._with_role("variance")):
             found.notes.append(f"--realized can fit a ready column instead: {self.table.listed(ready)}")
         found.roles |= realized
         return found
+
+    def _stated(self, wanted: str | int, flag: str) -> int:
+        """The column of a flag, where "all" stands for each ticker's only one."""
+        if wanted != EVERY_COLUMN or wanted in self.table.names:
+            return self.table.find(wanted, flag, self.free)
+        if len(columns := self.free if self.of_one_ticker else list(self._values)) != 1:
+            raise self.table.error(
+                f"{flag} all is for a table with one column a ticker, and goes with --ticker or "
+                f"--each-ticker. Else name one of {self.table.listed(columns)}."
+            )
+        return columns[0]
 
     @cached_property
     def _values(self) -> dict[int, Floats]:
         """The sample of each column that holds numbers."""
         found, decimal = {}, self.options.decimal or decimal_mark(self.table, self.free) or "."
         for column in self.free:
-            cells, multiples = self.rows.to_series(column), self.table.meanings[column].role == "volume"
-            numbers = to_numbers(cells, decimal, multiples)
+            cells, role = self.rows.to_series(column), self.table.meanings[column].role
+            role = "returns" if role == "return" or (role is None and has_percent_signs(cells)) else role
+            numbers = to_numbers(cells, decimal, role)
             if numbers.has_nulls() and not self.options.decimal:
-                other = to_numbers(cells, "," if decimal == "." else ".", multiples)
+                other = to_numbers(cells, "," if decimal == "." else ".", role)
                 numbers = other if other.count() > numbers.count() else numbers
             if numbers.count() > garbled(cells, numbers).sum():
                 found[column] = numbers.to_numpy()
@@ -74,18 +106,18 @@ class PriceFinder:
             raise self.table.error("--price-column takes one column, or BID,ASK for the mid of two")
         if len(columns) == 2:
             return PriceColumns({"bid": columns[0], "ask": columns[1]})
-        if self.table.meanings[columns[0]].role in _PRICE_ROLES:
+        if self.table.meanings[columns[0]].role in PRICE_ROLES:
             return PriceColumns(self._with_companions(columns[0]))
         bars = self._bars(self._price_like(*_UNSURE_ROLES))
         return PriceColumns(bars if bars.get("price") == columns[0] else {"price": columns[0]})
 
     def _by_name(self) -> PriceColumns | None:
-        named = self._with_role(*_PRICE_ROLES)
+        named = self._with_role(*PRICE_ROLES)
         # Snapshots carry a "close" that is yesterday's, and quote files a "last" that is mostly empty.
         variety = {column: len(np.unique(self._values[column])) for column in named}
-        for role in _PRICE_ROLES:
+        for role in PRICE_ROLES:
             columns = self._with_role(role)
-            if not any(variety[column] >= 0.1 * max(variety.values()) for column in columns):
+            if not any(variety[column] >= _STANDING_STILL * max(variety.values()) for column in columns):
                 continue
             if role in ("last", "price") and self._quotes_are_better(columns[0]):
                 continue
@@ -95,20 +127,35 @@ class PriceFinder:
             if role == "bid" and (asks := self._with_role("ask")):
                 return PriceColumns({"bid": price, "ask": self._only(asks)})
             roles = self._with_companions(price)
-            if role == "close" and (adjusted := self._beside(price, "adjusted")) is not None:
-                roles["adjusted"] = adjusted
+            if "adjusted" not in roles and len(returns := self._own_returns(price)):
+                roles["total_returns"] = returns[0]
             return PriceColumns(roles)
         return None
 
+    def _own_returns(self, price: int) -> list[int]:
+        """The columns of returns that are those of this price, and so can show where it was split."""
+        prices, returns = np.abs(self._values[price]), self._with_role("return")
+        return [column for column in returns if value_patterns.are_returns_of(self._values[column], prices)]
+
+    def _by_ticker(self) -> PriceColumns | None:
+        """A ticker's only column is its price, whatever the ticker is called. Its sample may be empty."""
+        roles = {self.table.meanings[column].role: column for column in self.free}
+        if not self.of_one_ticker or (len(self.free) > 1 and self._values):
+            return None
+        if named := [roles[role] for role in PRICE_ROLES if role in roles]:
+            return PriceColumns({"price": named[0]})
+        alone = len(self.free) == 1 and not roles.keys() & {"variance", "return"}
+        return PriceColumns({"price": self.free[0]}, named=False) if alone else None
+
     def _quotes_are_better(self, price: int) -> bool:
         """Beside bid and ask, a price may be rare, or be that of an order in a file of book events."""
-        of_orders = "action" in map(str.casefold, self.table.header or ())
-        rare = np.mean(self._values[price] > 0) < 0.5
+        of_orders = "action" in map(str.casefold, self.table.names)
+        rare = np.mean(self._values[price] > 0) < _MOSTLY_QUOTED
         return bool(self._with_role("bid") and self._with_role("ask") and (of_orders or rare))
 
     def _only(self, columns: list[int]) -> int:
         """The one column meant, among several of one role: the plainest name, or the top of the book."""
-        names = self.table.header or []
+        names = self.table.names
         plain = [column for column in columns if not self.table.meanings[column].rest]
         meanings = {self.table.meanings[column] for column in columns}
         levels = len(meanings) == 1 and len({names[column] for column in columns}) == len(columns)
@@ -134,10 +181,15 @@ class PriceFinder:
         if price not in self._values:
             return roles
         if self.table.meanings[price].role in ("close", "last", "price"):
-            for role in _BAR_ROLES:
+            for role in BAR_ROLES:
                 column = self._beside(price, role)
                 if column is not None and self._moves_with(column, price):
                     roles[role] = column
+        if (
+            self.table.meanings[price].role == "close"
+            and (twin := self._beside(price, "adjusted")) is not None
+        ):
+            roles["adjusted"] = twin
         if (volume := self._beside(price, "volume")) is not None:
             roles["volume"] = volume
         return roles
@@ -145,7 +197,7 @@ class PriceFinder:
     def _moves_with(self, column: int, price: int) -> bool:
         """False for the day's open, high or low repeated on every tick."""
         a, b = self._values[column], self._values[price]
-        return value_patterns.same_level(a, b) and len(np.unique(a)) >= 0.1 * len(np.unique(b))
+        return value_patterns.same_level(a, b) and len(np.unique(a)) >= _STANDING_STILL * len(np.unique(b))
 
     def _price_like(self, *roles: str | None) -> list[int]:
         unknown = self._with_role(*roles)
@@ -157,7 +209,8 @@ class PriceFinder:
         return [
             c
             for c in columns
-            if c in moving or value_patterns.same_level(self._values[c], self._values[moving[0]], 0.02)
+            if c in moving
+            or value_patterns.same_level(self._values[c], self._values[moving[0]], _RESTING_LEVEL)
         ]
 
     def _bars(self, columns: list[int]) -> dict[str, int]:
@@ -169,7 +222,7 @@ class PriceFinder:
             return {}
         if not (bar := value_patterns.as_bars(four, self.descends())):
             return {}
-        return dict(zip((*_BAR_ROLES, "price"), bar, strict=True)) | self._volume_after(max(bar), columns)
+        return dict(zip((*BAR_ROLES, "price"), bar, strict=True)) | self._volume_after(max(bar), columns)
 
     def _volume_after(self, column: int, prices: list[int]) -> dict[str, int]:
         if named := self._with_role("volume"):
@@ -181,36 +234,53 @@ class PriceFinder:
         columns = self._price_like(*_UNSURE_ROLES)
         if bars := self._bars(columns):
             return PriceColumns(bars)
-        values = {column: self._values[column] for column in columns}
+        returns = [self._values[column] for column in self._return_like()]
+        values = {
+            column: self._values[column]
+            for column in columns
+            if not (returns and all(value_patterns.is_rate_beside(self._values[column], r) for r in returns))
+        }
+        columns = list(values)
         if len(columns) == 2 and not self.table.header and (quotes := value_patterns.as_quotes(values)):
             return PriceColumns({"bid": quotes[0], "ask": quotes[1]})
         if len(columns) > 1:
             raise self._several(columns)
-        if not columns and len(unknown := self._with_role(None)) == len(self._values) == 1:
+        if not columns and not returns and len(unknown := self._with_role(None)) == len(self._values) == 1:
             columns = unknown  # judged on all its rows later, which gives the better message
         if not columns:
             raise self._no_prices()
         return PriceColumns({"price": columns[0], **self._volume_after(columns[0], columns)}, named=False)
 
+    def _return_like(self) -> list[int]:
+        unknown = [c for c in self._with_role(None) if value_patterns.moves_like_returns(self._values[c])]
+        return sorted(self._with_role("return") + unknown)
+
     def _several(self, columns: list[int]) -> DataError:
         return self.table.error(
-            f"columns {self.table.listed(columns)} could each be the price. "
-            "Choose one with --price-column, or with --ticker if the names hold tickers."
+            f"columns {self.table.listed(columns)} could each be the price. Choose one with --price-column. "
+            "If the names hold tickers, choose one with --ticker, or take them all with --each-ticker."
         )
 
     def _no_prices(self) -> DataError:
-        table = self.table
+        table, ways = self.table, []
         if ready := self._with_role("variance"):
-            return table.error(
-                f"there is no column of prices. To fit a ready series of variances ({table.listed(ready)}), "
-                "give --realized COLUMN; if a column does hold prices, name it with --price-column."
+            ways.append(
+                f"To fit a ready series of variances ({table.listed(ready)}), give --realized COLUMN."
             )
-        if returns := self._with_role("return"):
+        if returns := self._return_like():
+            example = quote(str(table.label(returns[0])))
+            ways.append(
+                f"To fit a column of returns ({table.listed(returns)}), give it as in --returns {example}."
+            )
+        if ways:
             return table.error(
-                f"there are returns ({table.listed(returns)}) but no prices. Cumulate them into prices, "
-                "or name a column of prices with --price-column, or of realized variances with --realized."
+                f"there is no column of prices. {' '.join(ways)} If a column does hold prices, name it with "
+                "--price-column.",
+                NoPrices,
             )
         return table.error(
             f"none of the columns {table.listed(table.columns)} looks like prices. Name it with "
-            "--price-column (and check --decimal), or a column of realized variances with --realized."
+            "--price-column (and check --decimal), or a column of returns with --returns, or one of realized "
+            "variances with --realized.",
+            NoPrices,
         )

@@ -31,7 +31,7 @@ _VOCABULARY = {
         iv ivol sigma волатильность 波动率""",
     "other": """prev previous prior pre preclose prevclose yesterday change chg pct percent diff spread
         strike expiry expiration maturity interest oi openint dividend dividends split splits factor cap
-        marketcap turnover count flag flags vortag anterior veille изм""",
+        caps marketcap turnover count flag flags vortag anterior veille изм""",
     "date": """date dates datetime timestamp timestamps stamp ts dt unix epoch caldt dlycaldt tradedate
         datadate datum data fecha tarih tanggal ngày päivä dato дата 日期 交易日期 日付 日時 年月日 날짜
         일자""",
@@ -62,6 +62,9 @@ _VOCABULARY = {
 }
 _ROLES = {role: frozenset(words(text)) for role, text in _VOCABULARY.items()}
 _KNOWN = frozenset().union(*_ROLES.values())
+PRICE_ROLES = ("close", "adjusted", "last", "price", "mid", "bid", "settle", "ask")  # best first
+BAR_ROLES = ("open", "high", "low")
+_MANY_TICKERS, _TICKER_SHARE = 8, 0.8  # so many short unknown names in capitals are a row of tickers
 _INITIALS = {"o": "open", "h": "high", "l": "low", "c": "close", "v": "volume", "t": "date"}
 
 
@@ -94,7 +97,7 @@ def meanings(names: Sequence[str]) -> list[Meaning]:
         role is None and bool(re.fullmatch(r"[A-Z.]{1,5}", name))
         for name, (role, _) in zip(names, found, strict=True)
     ]
-    if sum(tickers) >= max(8, 0.8 * len(names)):  # among many tickers, BID and PX are tickers too
+    if sum(tickers) >= max(_MANY_TICKERS, _TICKER_SHARE * len(names)):  # then BID and PX are tickers too
         return [Meaning(role if role in ("date", "time") else None) for role, _ in found]
     letters = [name.casefold() for name in names]
     initials = _INITIALS if set("ohlc") <= set(letters) else {}
@@ -102,6 +105,11 @@ def meanings(names: Sequence[str]) -> list[Meaning]:
         Meaning(initials[letter]) if letter in initials else other
         for other, letter in zip(found, letters, strict=True)
     ]
+
+
+def is_known(text: str) -> bool:
+    """Whether the text has words, and only such as name fields."""
+    return bool(found := words(text)) and _KNOWN.issuperset(found)
 
 
 def known_words(text: str) -> int:

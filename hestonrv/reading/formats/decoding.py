@@ -5,11 +5,13 @@ from collections.abc import Iterator
 
 from hestonrv.errors import DataError
 from hestonrv.reading.columns.vocabulary import known_words
-from hestonrv.reading.formats.sources import File
-from hestonrv.reading.limits import Budget, check_swelling
+from hestonrv.reading.formats.file import File
+from hestonrv.reading.limits import Budget
 
 BLOCK_BYTES = 2**23
-_MAX_LINE_BYTES = 2**22
+_MAX_LINE_BYTES = 2**22  # a table of 100,000 columns has shorter lines
+_HEADER_BYTES = 4096  # where a code page shows in known words
+_SURE_SHARE = 0.7  # of the size that the first block foretells: later lines may be longer or pack worse
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -26,19 +28,25 @@ def guess_encoding(start: bytes) -> str:
         if start.startswith(mark):
             return encoding
     even, odd = start[0::2].count(0), start[1::2].count(0)
-    if abs(even - odd) > len(start) / 4:
+    if abs(even - odd) > len(start) / 4:  # in UTF-16, every other byte of a digit is zero
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:
-        return max(_CODE_PAGES, key=lambda page: known_words(start[:4096].decode(page, "replace")))
+        return max(_CODE_PAGES, key=lambda page: known_words(start[:_HEADER_BYTES].decode(page, "replace")))
     return "utf-8"
+
+
+def opening_text(file: File, encoding: str | None = None) -> str:
+    """How the file begins, blanks aside."""
+    start = file.start()
+    return start.decode(encoding or guess_encoding(start), "replace").lstrip("\ufeff \t\r\n")
 
 
 def line_blocks(file: File, encoding: str, budget: Budget) -> Iterator[bytes]:
     """The file in blocks, each of whole lines that end in a line feed."""
     block = rest = b""
-    for piece in _utf8_pieces(file, encoding, budget):
+    for piece in utf8_pieces(file, encoding, budget):
         text = rest + piece
         # A carriage return at the very end may be half of a pair, so it waits for the next piece.
         end = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
@@ -53,21 +61,18 @@ def line_blocks(file: File, encoding: str, budget: Budget) -> Iterator[bytes]:
     yield block + last_line + b"\n" if last_line else block
 
 
-def _utf8_pieces(file: File, encoding: str, budget: Budget) -> Iterator[bytes]:
+def utf8_pieces(file: File, encoding: str, budget: Budget) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding)("replace")
-    is_utf8, size = codecs.lookup(encoding).name == "utf-8", 0
-    while raw := file.stream.read(BLOCK_BYTES):
+    is_utf8 = codecs.lookup(encoding).name == "utf-8"
+    for later, raw in enumerate(file.pieces(budget, BLOCK_BYTES)):
         try:
             piece = raw if is_utf8 else decoder.decode(raw).encode()
         except UnicodeError as error:
             raise DataError(f"{file.name} is not in {encoding} ({error}). Check --encoding.") from error
-        if not size and len(raw) == BLOCK_BYTES:  # refuse at once what is plainly too long
-            scale = 0.7 / file.share_read()
-            budget.check(file.name, int(scale * len(raw)), int(scale * piece.count(b"\n")))
-        yield piece if size else piece.removeprefix(codecs.BOM_UTF8)
-        size += len(raw)
-        budget.spend(file.name, size=len(raw))
-        check_swelling(file.name, file.packed_size, size)
+        if not later and len(raw) == BLOCK_BYTES:  # refuse at once what is plainly too long
+            scale = _SURE_SHARE / file.share_read()
+            budget.check(file.name, int((scale - 1) * len(raw)), int(scale * piece.count(b"\n")))
+        yield piece if later else piece.removeprefix(codecs.BOM_UTF8)
 
 
 def _with_line_feeds(text: bytes) -> bytes:

@@ -9,43 +9,48 @@ from functools import partial
 import polars as pl
 
 from hestonrv.errors import DataError
-from hestonrv.reading.formats.decoding import guess_encoding, line_blocks
+from hestonrv.reading.formats.decoding import guess_encoding, line_blocks, opening_text
 from hestonrv.reading.formats.delimited_shape import HEAD_LINES, Shape, find_shape, split
-from hestonrv.reading.formats.sources import File
+from hestonrv.reading.formats.file import File, Format
 from hestonrv.reading.limits import MAX_ROWS, Budget
 from hestonrv.reading.options import SEPARATOR_NAMES, ReadOptions
 from hestonrv.reading.series import Guess
-from hestonrv.reading.table import SAMPLE_ROWS, Blocks, NothingToRead, Table
+from hestonrv.reading.table import SAMPLE_ROWS, NothingToRead, Table
 
 # Added to each line as a last field. The column in which it turns up tells how many fields the line had.
-_END = "\x03"
+_LINE_END = "\x03"
+_STRAY_CONTROLS = 5  # control characters in a thousand; random bytes have 35
 
 
-def text_table(file: File, options: ReadOptions, budget: Budget) -> tuple[Table, Blocks]:
-    start = file.start(2**16)
-    encoding = options.encoding or guess_encoding(start)
-    _refuse_other_text(file.name, start.decode(encoding, "replace").lstrip("\ufeff \t\r\n"))
-    texts = line_blocks(file, encoding, budget)
+def _file_table(file: File, options: ReadOptions, budget: Budget) -> Table:
+    encoding = options.encoding or guess_encoding(file.start())
+    _refuse_other_text(file.name, opening_text(file, encoding))
+    table = text_table(file.name, line_blocks(file, encoding, budget), options, budget)
+    table.guesses.insert(0, Guess("encoding", encoding, "--encoding"))
+    return table
+
+
+def text_table(name: str, texts: Iterator[bytes], options: ReadOptions, budget: Budget) -> Table:
+    """The table in these blocks of whole lines."""
     lines = next(texts).split(b"\n", min(options.header_rows or 0, MAX_ROWS) + HEAD_LINES)
-    shape = find_shape(file.name, [line.decode(errors="replace") for line in lines[:-1]] or [""], options)
+    shape = find_shape(name, [line.decode(errors="replace") for line in lines[:-1]] or [""], options)
     first = b"\n".join(lines[shape.header_rows :])
 
     def blocks(columns: Sequence[int], floats: Collection[int]) -> Iterator[pl.DataFrame]:
         line = shape.header_rows + 1
         for block in _one_ahead(partial(_cells, shape=shape, columns=columns, floats=floats), first, texts):
-            budget.spend(file.name, rows=block.height)
+            budget.spend(name, rows=block.height)
             yield block.with_row_index("line", line)
             line += block.height
 
     sample = _cells(_both_ends(first), shape, range(shape.width))
-    separator = {mark: name for name, mark in SEPARATOR_NAMES.items()}.get(shape.separator, shape.separator)
+    separator = {mark: word for word, mark in SEPARATOR_NAMES.items()}.get(shape.separator, shape.separator)
     guesses = [
-        Guess("encoding", encoding, "--encoding"),
         Guess("separator", separator, "--separator"),
         Guess("header rows", str(shape.header_rows), "--header-rows"),
     ]
     sample = sample.filter(~pl.col("ragged")).drop("ragged")
-    return Table(file.name, shape.header, sample, "line", shape.separator, guesses), blocks
+    return Table(name, shape.header, sample, blocks, "line", shape.separator, guesses)
 
 
 def _one_ahead(
@@ -63,12 +68,10 @@ def _one_ahead(
 def _refuse_other_text(name: str, start: str) -> None:
     if not start:
         raise NothingToRead(f"{name} is empty. Export or fetch it again.")
-    if re.match(r'\{\s*["}]|\[\s*[\[{\]"\d]', start):
-        raise DataError(f"{name} is JSON. Convert it to CSV with a column of times and one of prices.")
     if re.match(r"<(!doctype|\?xml|html|table)", start, re.IGNORECASE):
         raise DataError(f"{name} is HTML or XML, perhaps from a failed download. Export the prices as CSV.")
-    if len(re.findall(r"[\x00-\x08]", start[:1000])) > 5:
-        raise DataError(f"{name} is not text, gzip, zip or Parquet. Export it as CSV, or give --encoding.")
+    if len(re.findall(r"[\x00-\x08]", start[:1000])) > _STRAY_CONTROLS:
+        raise DataError(f"{name} is not text, nor of a known format. Export it as CSV, or give --encoding.")
 
 
 def _both_ends(text: bytes) -> bytes:
@@ -84,7 +87,7 @@ def _cells(text: bytes, shape: Shape, columns: Sequence[int], floats: Collection
     elif b'"' in text:
         text = text.replace(separator + b' "', separator + b'"')
     names = separator.join(b"%d" % column for column in range(shape.width + 1))
-    marked = text.replace(b"\n", separator + _END.encode() + b"\n")
+    marked = text.replace(b"\n", separator + _LINE_END.encode() + b"\n")
     lines, wanted = (len(marked) - len(text)) // 2, [*columns, shape.width]
     for typed in (floats, ()) if floats else ((),):
         with suppress(pl.exceptions.PolarsError):
@@ -101,7 +104,7 @@ def _cells(text: bytes, shape: Shape, columns: Sequence[int], floats: Collection
                 break
     else:  # a stray quote has run over the end of its line
         frame = _cells_line_by_line(marked, shape.separator, wanted)
-    ragged = (frame[str(shape.width)] != _END).fill_null(not shape.short_rows)
+    ragged = (frame[str(shape.width)] != _LINE_END).fill_null(not shape.short_rows)
     return frame.drop(str(shape.width)).with_columns(ragged=ragged)
 
 
@@ -111,3 +114,11 @@ def _cells_line_by_line(text: bytes, separator: str, columns: Sequence[int]) -> 
         pl.Series(str(at), [row[at] or None if at < len(row) else None for row in rows], pl.String)
         for at in columns
     )
+
+
+DELIMITED = Format(
+    recognises=lambda file: True,
+    sheets=lambda file, options, budget: {"": partial(_file_table, file, options, budget)},
+    suffixes=(".csv", ".tsv"),
+    doubtful_suffixes=("", ".txt", ".dat", ".prn", ".asc", ".tab", ".psv"),
+)

@@ -9,6 +9,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from statistics import median
 
 from hestonrv.errors import DataError
@@ -20,9 +21,15 @@ from hestonrv.reading.timestamps.date_order import starts_with_date
 
 HEAD_LINES = 400
 _FEW_LINES = 50  # enough, unless the preamble is long
-_SEPARATORS = "\t;|, "  # on a tie the first wins: the later ones also occur inside values
+_USUAL_SEPARATORS = "\t;|, "  # on a tie the first wins: the later ones also occur inside values
+_MOSTLY_DATA = 0.7  # of the first lines, or else there is a preamble to look past
+_NEARLY_AS_MANY = 0.6  # of the best count: comments and footers take up the rest
+_TELLING_COLUMNS = 40  # the first cells of a row show whether it is data
+_SHORT_BY_ACCIDENT = 3  # rows; if more are short, that is the file's way
+_CLOCK_CELL = re.compile(r"\d\d?:[\d:.]+( ?[AaPp][Mm])?")
+_COMPACT_DATE = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
 _PROSE = re.compile(r"(?:\b[a-z]{2,} .*){3}")
-_NUMBER = re.compile(f"{number_pattern('.')}|{number_pattern(',')}")
+_ANY_NUMBER = re.compile(f"{number_pattern('.')}|{number_pattern(',')}")
 
 
 @dataclass(frozen=True)
@@ -47,9 +54,9 @@ def split(line: str, separator: str) -> list[str]:
 
 def find_shape(name: str, lines: list[str], options: ReadOptions) -> Shape:
     """The shape of the table that begins with these lines."""
-    skipped, separators = options.header_rows or 0, options.separator or _SEPARATORS
+    skipped, separators = options.header_rows or 0, options.separator or _USUAL_SEPARATORS
     separator, data = _best_split(lines[skipped : skipped + _FEW_LINES], separators)
-    if len(data) < 0.7 * _FEW_LINES and len(lines) > skipped + _FEW_LINES:
+    if len(data) < _MOSTLY_DATA * _FEW_LINES and len(lines) > skipped + _FEW_LINES:
         separator, data = _best_split(lines[skipped:], separators)
     if not data:
         raise NothingToRead(
@@ -61,8 +68,8 @@ def find_shape(name: str, lines: list[str], options: ReadOptions) -> Shape:
     width = Counter(map(len, rows)).most_common(1)[0][0]
     header = _header(name, lines[:header_rows], separator, rows, width)
     width = max(width, len(header or ()))
-    short = sum(len(row) < width for row in rows)
-    return Shape(separator, header_rows, header, width, separator != " " and short > min(3, len(rows) / 2))
+    short = sum(len(row) < width for row in rows) > min(_SHORT_BY_ACCIDENT, len(rows) / 2)
+    return Shape(separator, header_rows, header, width, short and separator != " ")
 
 
 def _best_split(lines: list[str], separators: str) -> tuple[str, dict[int, list[str]]]:
@@ -74,7 +81,7 @@ def _best_split(lines: list[str], separators: str) -> tuple[str, dict[int, list[
             found[separator] = {i: rows[i] for i in _data_rows(rows)}
     if not (most := max(map(len, found.values()), default=0)):
         return separators[0], {}
-    likely = [(separator, data) for separator, data in found.items() if len(data) >= 0.6 * most]
+    likely = [(separator, data) for separator, data in found.items() if len(data) >= _NEARLY_AS_MANY * most]
     return min(likely, key=lambda item: median(map(_muddle, item[1].values())))
 
 
@@ -83,21 +90,21 @@ def _kind(cell: str) -> str:
     """One of date, number, clock, code (other text with digits) and text."""
     if not re.search(r"\d", cell):
         return "text"
-    if _NUMBER.match(cell.strip("$€£¥₹% ")):
+    if _ANY_NUMBER.match(cell.strip("$€£¥₹% ")):
         return "number"
     if not cell.endswith((",", ";", "|")) and starts_with_date(cell):
         return "date"
-    return "clock" if re.fullmatch(r"\d\d?:[\d:.]+( ?[AaPp][Mm])?", cell) else "code"
+    return "clock" if _CLOCK_CELL.fullmatch(cell) else "code"
 
 
 def _muddle(row: list[str]) -> int:
     """A wrong separator leaves values stuck together."""
-    return sum(_kind(cell) == "code" and any(mark in cell for mark in _SEPARATORS) for cell in row)
+    return sum(_kind(cell) == "code" and any(mark in cell for mark in _USUAL_SEPARATORS) for cell in row)
 
 
 def _data_rows(rows: list[list[str]]) -> list[int]:
     """Which of the rows hold data."""
-    kinds = [[_kind(cell) for cell in row[:40]] for row in rows]
+    kinds = [[_kind(cell) for cell in row[:_TELLING_COLUMNS]] for row in rows]
     filled = [
         i
         for i, row in enumerate(kinds)
@@ -106,7 +113,7 @@ def _data_rows(rows: list[list[str]]) -> list[int]:
     places = Counter((kind, at) for i in filled for at, kind in enumerate(kinds[i]) if kind != "text")
     if not places:
         return []
-    common = [place for place, count in places.items() if count > 0.6 * max(places.values())]
+    common = [place for place, count in places.items() if count > _NEARLY_AS_MANY * max(places.values())]
     kind, at = min(common, key=lambda place: (("date", "number", "clock", "code").index(place[0]), place[1]))
     keyed = {i for i, row in enumerate(kinds) if row[at : at + 1] == [kind]}
     width = Counter(len(rows[i]) for i in filled).most_common(1)[0][0]
@@ -132,8 +139,8 @@ def _header(
         return None
     names = max(reversed(headers), key=lambda names: (known_words(" ".join(names)), sum(map(bool, names))))
     others = [other for other in candidates if other is not names]
-    if len(names) == used - 1 and _lacks_first_name(names, rows[0], separator):
-        names = ["", *names]
+    if len(names) == used - 1 and (nameless := _nameless_column(names, rows[0])) is not None:
+        names.insert(nameless, "")
     if separator == " " and len(names) != width:
         return None
     if len(names) < used:
@@ -163,13 +170,18 @@ def _trimmed(row: list[str]) -> list[str]:
     return row[: max((i + 1 for i, cell in enumerate(row) if cell), default=0)]
 
 
-def _lacks_first_name(names: list[str], row: list[str], separator: str) -> bool:
-    """R and pandas write the index without a name; blanks part a date from its time of day."""
-    if separator == " " and re.fullmatch(r"\d\d?:\d\d.*", row[1]):
-        return True
-    return (meaning(names[0]).role in ("date", "time")) != (_kind(row[0]) == "date") and (
-        "date" in map(_kind, row[:2])
-    )
+def _nameless_column(names: list[str], row: list[str]) -> int | None:
+    """Where a header that is one name short lacks it, if the first row shows that.
+
+    One name may stand over a date and its time of day, and R and pandas write their index without a name.
+    """
+    dated = [_kind(cell) == "date" or bool(_COMPACT_DATE.fullmatch(cell)) for cell in row]
+    timely = [meaning(name).role in ("date", "time") for name in names]
+    for at, (day, clock) in enumerate(pairwise(row)):
+        compact = day.isdecimal() and re.fullmatch(r"[0-2]\d([0-5]\d){2}", clock)
+        if dated[at] and (compact or _CLOCK_CELL.match(clock)) and not any(timely[at + 1 : at + 2]):
+            return at if timely[at] else 0
+    return 0 if any(dated[:2]) and timely[0] != dated[0] else None
 
 
 def _told_apart(names: list[str], others: list[list[str]]) -> list[str]:

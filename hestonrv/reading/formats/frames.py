@@ -1,4 +1,4 @@
-"""Parquet files, polars and pandas objects and pairs of arrays as Tables."""
+"""Polars and pandas objects and pairs of arrays as Tables."""
 
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
@@ -7,42 +7,36 @@ import numpy as np
 import polars as pl
 
 from hestonrv.errors import DataError
-from hestonrv.reading.formats.sources import File
-from hestonrv.reading.limits import Budget, check_swelling
-from hestonrv.reading.table import SAMPLE_ROWS, Blocks, NothingToRead, Table
-from hestonrv.reading.timestamps.cutting import zone_names
+from hestonrv.reading.limits import Budget
+from hestonrv.reading.table import SAMPLE_ROWS, NothingToRead, Table
+from hestonrv.reading.timestamps.suffixes import zone_names
+
+_BLOCK_ROWS = 2**20
+_LONGEST_CELL = 200  # characters that the sample keeps: one huge text may stand in every row at no cost
 
 
-def parquet_table(file: File, budget: Budget) -> tuple[Table, Blocks]:
-    pieces, size = [], 0
-    while piece := file.stream.read(2**26):
-        pieces.append(piece)
-        size += len(piece)
-        budget.spend(file.name, size=len(piece))
-        check_swelling(file.name, file.packed_size, size)
-    return _table(file.name, pl.scan_parquet(b"".join(pieces)), budget)
-
-
-def object_table(source: Any, budget: Budget) -> tuple[Table, Blocks]:
+def object_table(source: Any, budget: Budget) -> Table:
     """A polars or pandas object, or a pair (times, prices)."""
     if isinstance(source, pl.DataFrame | pl.LazyFrame):
-        return _table("the data frame", source.lazy(), budget)
+        return frame_table("the data frame", source.lazy(), source.collect_schema().names(), budget)
     if _is_pandas(source) and hasattr(source, "reset_index"):
         return _from_pandas(source, budget)
     if isinstance(source, tuple | list) and len(source) == 2:
         times, prices = _column(source[0]), _column(source[1])
         if len(times) != len(prices):
             raise DataError(f"there are {len(times)} times but {len(prices)} prices; give one of each a row")
-        return _table("the arrays", pl.LazyFrame({"timestamp": times, "price": prices}), budget)
+        return frame_table(
+            "the arrays", pl.LazyFrame({"0": times, "1": prices}), ["timestamp", "price"], budget
+        )
     raise DataError(
         f"cannot read prices with their times from this {type(source).__name__}. Give a path, a data frame, "
         "a pandas Series with a time index, or a pair (times, prices)."
     )
 
 
-def _table(
-    name: str, frame: pl.LazyFrame, budget: Budget, header: list[str] | None = None
-) -> tuple[Table, Blocks]:
+def frame_table(name: str, frame: pl.LazyFrame, header: list[str] | None, budget: Budget) -> Table:
+    """The frame as a table. Only the columns that are asked for are collected in full."""
+
     def collect(query: pl.LazyFrame) -> pl.DataFrame:
         try:
             return query.collect()
@@ -58,13 +52,16 @@ def _table(
     plain = frame.select(_plain(pl.nth(i), dtype).alias(str(i)) for i, dtype in enumerate(schema.dtypes()))
 
     def blocks(columns: Sequence[int], floats: Collection[int]) -> Iterator[pl.DataFrame]:
+        budget.check(name, size=rows * len(columns) * np.dtype(float).itemsize)
         whole = collect(plain.select(map(str, columns)))
-        for i, block in enumerate(whole.iter_slices(2**20)):
-            yield block.with_row_index("line", i * 2**20).with_columns(ragged=False)
+        for i, block in enumerate(whole.iter_slices(_BLOCK_ROWS)):
+            yield block.with_row_index("line", i * _BLOCK_ROWS).with_columns(ragged=False)
 
     half = SAMPLE_ROWS // 2
     sample = plain if rows <= SAMPLE_ROWS else pl.concat([plain.head(half), plain.slice(rows - half)])
-    return Table(name, header or schema.names(), collect(sample)), blocks
+    return Table(
+        name, header, collect(sample.with_columns(pl.col(pl.String).str.head(_LONGEST_CELL))), blocks
+    )
 
 
 def _plain(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:
@@ -84,7 +81,7 @@ def _is_pandas(value: object) -> bool:
     return any(cls.__module__.partition(".")[0] == "pandas" for cls in type(value).__mro__)
 
 
-def _from_pandas(source: Any, budget: Budget) -> tuple[Table, Blocks]:
+def _from_pandas(source: Any, budget: Budget) -> Table:
     frame = source.to_frame(source.name or "") if source.ndim == 1 else source
     index = frame.index
     levels = range(0 if type(index).__name__ == "RangeIndex" else index.nlevels)
@@ -95,7 +92,7 @@ def _from_pandas(source: Any, budget: Budget) -> tuple[Table, Blocks]:
     shared = set.intersection(*map(set, names[len(levels) :])) if frame.shape[1] > 1 else set()
     header = [" ".join(str(part) for part in name if part not in {None, *shared}).strip() for name in names]
     data = pl.LazyFrame({str(i): _column(column) for i, column in enumerate(columns)})
-    return _table("the data frame", data, budget, header)
+    return frame_table("the data frame", data, header, budget)
 
 
 def _column(values: Any) -> pl.Series:

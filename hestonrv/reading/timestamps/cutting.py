@@ -3,22 +3,21 @@
 import re
 import string
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
-from zoneinfo import available_timezones
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from hestonrv.errors import DataError
+from hestonrv._durations import DAY, SECOND
+from hestonrv.reading.columns.cells import as_text, begins_with_some
 
 # A stamp's form is the stamp with 0 for each digit and "a" for each letter but T and D, which may part it.
 _TO_FORM = bytes.maketrans(
     (string.digits + string.ascii_letters).encode(),
     ("0" * 10 + re.sub("[^TD]", "a", string.ascii_letters)).encode(),
 )
-_FORMS = (
+_STAMP_FORMS = (
     re.compile(
         rb"(?P<date>.{5,}?)[\sT_,:D-]+(?P<hour>00?):(?P<minute>00?)"
         rb"(?::(?P<second>00?)(?:[.,:](?P<fraction>0+))?)?(?P<suffix>.*)"
@@ -28,62 +27,16 @@ _FORMS = (
         rb"(?P<hour>00|0(?=\.))\.?(?P<minute>00)(?:\.?(?P<second>00)[., ]?(?P<fraction>0*))?"
         rb"(?P<suffix>(?:[ +aTD-].*)?)"
     ),
+    re.compile(  # an hour alone: 2020-01-02 09, 1/2/2020 9 AM, 2020010209
+        rb"(?P<date>0{8}(?=00$)|(?:0{8}|0{1,4}[-./](?:00?|[aD]aa)[-./]0{1,4}|.*a.* 0{4})(?=[ T_,]))[ T_,]*"
+        rb"(?P<hour>00?)(?P<minute>)(?P<second>)(?P<fraction>)(?P<suffix>(?:[ +aTD-].*)?)"
+    ),
 )
-_DRESSED = r"^\d+\.0$|^\d{1,3}([,.\s]\d{3}){2,}$"
-_LONGEST = 80
+_LONGEST_STAMP = 80  # characters; a longer cell is prose
 HALF_DAY = r"(?i)^[ap]\.? ?m\.?$"
 _LEADING_HALVES = {"AM": "上午|午前|오전", "PM": "下午|午後|오후"}
 # The day that spreadsheets, databases and pandas give to a time that has none.
 NO_DATE = r"^(?:1899-12-3[01]|12/3[01]/1899|3[01][./]12[./]1899|1900-01-01|1970-01-01)[ T]"
-_SUFFIX = re.compile(
-    r"(?:(?P<half>[AaPp])\.? ?[Mm]\b\.?)?\s*(?P<name>[A-Za-z][A-Za-z_/]*)?\s*"
-    r"(?:(?P<sign>[-+])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?(?::00)?)?\s*(?:\[(?P<zone>.*)\]|\(.*\)|[A-Z]+)?"
-)
-# Hours ahead of UTC. CST, IST and their like mean different things in different countries.
-_ABBREVIATIONS = {
-    **{"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "MSK": 3},
-    **{"HKT": 8, "SGT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11},
-    **{"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
-}
-
-
-class Suffix(NamedTuple):
-    """What follows the time of day."""
-
-    half: str | None = None  # "a" or "p"
-    offset: int | None = None  # seconds ahead of UTC
-    zone: str | None = None  # an IANA name
-    unknown: str | None = None  # a name that fixes no offset
-
-
-@cache
-def zone_names() -> set[str]:
-    return available_timezones()
-
-
-def read_suffix(text: str) -> Suffix | None:
-    """None if the text is nothing that follows a time."""
-    if not (match := _SUFFIX.fullmatch(text.strip())):
-        return None
-    half, name = match["half"] and match["half"].lower(), match["zone"] or match["name"]
-    zone = name if name and "/" in name and name in zone_names() else None
-    if match["sign"]:
-        seconds = 3600 * int(match["hours"]) + 60 * int(match["minutes"] or 0)
-        return Suffix(half, seconds if match["sign"] == "+" else -seconds, zone)
-    if name in _ABBREVIATIONS:
-        return Suffix(half, 3600 * _ABBREVIATIONS[name])
-    return Suffix(half, None, zone, None if zone else name)
-
-
-def as_text(cells: pl.Series) -> pl.Series:
-    """Cells as trimmed strings. Whole numbers lose what a spreadsheet added: 20200102.0, 1,600,000,000."""
-    if cells.dtype.is_float() and (cells == cells.round()).all():
-        cells = cells.cast(pl.Int64, strict=False)
-    text = cells.cast(pl.String).str.strip_chars()
-    if text.head(20).str.contains(_DRESSED).any():
-        bare = text.str.replace(r"\.0$", "").str.replace_all(r"\D", "")
-        return bare.zip_with(text.str.contains(_DRESSED).fill_null(False), text)
-    return text
 
 
 def joined(columns: Sequence[pl.Series], digits: int | None) -> pl.Series:
@@ -94,9 +47,9 @@ def joined(columns: Sequence[pl.Series], digits: int | None) -> pl.Series:
     texts = [as_text(cells) for cells in columns]
     if len(texts) == 1:
         return texts[0]
-    if texts[-1].head(20).str.contains(HALF_DAY).any():
+    if begins_with_some(texts[-1], HALF_DAY):
         return joined(columns[:-1], digits) + " " + texts[-1]
-    if len(texts) > 2 and texts[0].head(20).str.contains(r"^\d{1,4}$").any():
+    if len(texts) > 2 and begins_with_some(texts[0], r"^\d{1,4}$"):
         date, clock = texts[0] + "-" + texts[1] + "-" + texts[2], texts[3:]
     else:
         date, clock = texts[0].str.replace(r"[ T]0?0:00(:00(\.0*)?)?$", ""), texts[1:]
@@ -106,31 +59,18 @@ def joined(columns: Sequence[pl.Series], digits: int | None) -> pl.Series:
     for part in clock[1:]:
         time = time + ":" + part.str.zfill(2)
     if len(clock) == 1 and digits:
-        time = time.str.zfill(digits) + (":00" if digits == 2 else "")
-    elif time.head(20).str.contains(NO_DATE).any():
+        time = time.str.zfill(digits)
+    elif begins_with_some(time, NO_DATE):
         time = time.str.replace(NO_DATE, "")
     return date + " " + time
 
 
 def _half_last(stamps: pl.Series) -> pl.Series:
     """Chinese, Japanese and Korean put the half of the day before the time."""
-    if stamps.head(20).str.contains("|".join(_LEADING_HALVES.values())).any():
+    if begins_with_some(stamps, "|".join(_LEADING_HALVES.values())):
         for half, names in _LEADING_HALVES.items():
             stamps = stamps.str.replace(rf"\s*(?:{names})\s*([\d:.]+)", rf" $1 {half}")
     return stamps
-
-
-def reformatted(stamps: pl.Series, date_format: str) -> pl.Series:
-    """Stamps in a strftime format, rewritten in ISO 8601. Those that do not fit are marked with "#"."""
-    pattern = re.sub(r"\s*%[:#]?[zZ]$", "", date_format).replace(".%f", "%.f")
-    zones = stamps.str.extract(r"(\s*(?:[-+]\d\d:?(?:\d\d)?|[A-Za-z_/]+))$").fill_null("")
-    zones = zones if re.search(r"%[:#]?[zZ]$", date_format) else pl.Series([""])
-    try:
-        times = stamps.str.strip_suffix(zones).str.to_datetime(pattern, time_unit="us", strict=False)
-    except pl.exceptions.PolarsError as error:
-        reason = str(error).partition("\n")[0]
-        raise DataError(f"--date-format {date_format!r} cannot be used: {reason}") from error
-    return (times.dt.to_string("%Y-%m-%d %H:%M:%S%.6f") + zones).fill_null("#" + stamps)
 
 
 class Parts(NamedTuple):
@@ -148,8 +88,8 @@ def taken_apart(stamps: pl.Series, dates: dict[str, int], suffixes: dict[str, in
     """
     stamps = _half_last(stamps.fill_null(""))
     lengths = stamps.str.len_bytes().to_numpy()
-    if not 0 < lengths.min() <= lengths.max() <= _LONGEST:
-        stamps = stamps.str.head(_LONGEST).str.pad_end(1)
+    if not 0 < lengths.min() <= lengths.max() <= _LONGEST_STAMP:
+        stamps = stamps.str.head(_LONGEST_STAMP).str.pad_end(1)
         lengths = stamps.str.len_bytes().to_numpy()
     n = len(stamps)
     parts = Parts(np.empty(n, np.int32), np.empty(n, np.int64), np.empty(n, np.int32))
@@ -161,7 +101,7 @@ def taken_apart(stamps: pl.Series, dates: dict[str, int], suffixes: dict[str, in
         for same_form in _groups(forms):
             whole = len(same_form) == n
             rows, cells = (slice(None), letters) if whole else (same_length[same_form], letters[same_form])
-            match = next(filter(None, (form.fullmatch(forms[same_form[0]]) for form in _FORMS)), None)
+            match = next(filter(None, (form.fullmatch(forms[same_form[0]]) for form in _STAMP_FORMS)), None)
             cut = {name: cells[:, slice(*match.span(name))] for name in match.groupdict()} if match else {}
             parts.date[rows] = _numbered(cut.get("date", cells), dates)
             parts.suffix[rows] = _numbered(cut.get("suffix", cells[:, :0]), suffixes)
@@ -196,5 +136,5 @@ def _since_midnight(cut: dict[str, NDArray[np.uint8]]) -> NDArray[np.int64]:
 
     hour, minute, second = number(cut["hour"]), number(cut["minute"]), number(cut["second"])
     fraction, seconds = cut["fraction"][:, :6], hour * 3600 + minute * 60 + second
-    micros = seconds * np.int64(10**6) + number(fraction) * 10 ** (6 - fraction.shape[1])
-    return np.where((minute < 60) & (second <= 60) & (seconds <= 86_400), micros, -1)
+    micros = seconds * np.int64(SECOND) + number(fraction) * 10 ** (6 - fraction.shape[1])
+    return np.where((minute < 60) & (second <= 60) & (seconds <= DAY // SECOND), micros, -1)

@@ -15,13 +15,16 @@ from hestonrv.reading.columns.vocabulary import words
 
 ORDERS = ("ymd", "dmy", "mdy")
 NO_DAY = np.iinfo(np.int32).min
-_FIRST_YEAR, _LAST_YEAR = 1700, 2200
-_EPOCH = date(1970, 1, 1).toordinal()
+_FIRST_YEAR, _LAST_YEAR = 1700, 2200  # four digits outside them are something else than a year
+_MORE_TURNS = 10  # times the turns of the best order, at which a wrong one shows
+_LONGER_SPAN = 100  # days taken for years stretch the span 365 times, and days taken for months only 30
+_ORDINAL_1970 = date(1970, 1, 1).toordinal()
 _THIS_YEAR = date.today().year
-_NUMERIC = re.compile(r"(\d{1,4})([-./])(\d\d?)\2(\d{1,4})")
-_STAMP = re.compile(
+_NUMERIC_DATE = re.compile(r"(\d{1,4})([-./])(\d\d?)\2(\d{1,4})")
+_DATE_THEN_TIME = re.compile(
     r"(.{6,40}?)(?:[\sT_,:D-]+\d\d?:\d\d[\d:.]*+(?:,\d+)?(?:(?! \d)[^,;|\t])*"  # 09:30:00.5 PM +01:00
-    r"|[ T](?:\d{4,9}Z?|\d\d(?:\.\d\d){1,2}))?"  # 093000, 09.30.00
+    r"|[ T](?:\d{4,9}Z?|\d\d(?:\.\d\d){1,2})"  # 093000, 09.30.00
+    r"|[ T]\d\d?(?:[ -]?[AaPp][Mm]|[hZ])?)?"  # 09, 9 AM
 )
 _MONTH_PREFIXES = {
     prefix: month
@@ -52,7 +55,7 @@ _FILLERS = frozenset(
 
 def readings(text: str) -> tuple[int, ...]:
     """Days since 1970 under each of ORDERS; NO_DAY where the text is no date in that order."""
-    if match := _NUMERIC.fullmatch(text):
+    if match := _NUMERIC_DATE.fullmatch(text):
         return _numeric_readings(match[1], match[3], match[4])
     if not re.fullmatch(r"[\w\s./,'-]{6,50}", text):
         return (NO_DAY,) * 3
@@ -85,19 +88,22 @@ def _numeric_readings(a: str, b: str, c: str) -> tuple[int, ...]:
 def _day(year: str, month: str, day: str) -> int:
     if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
         return NO_DAY
-    number = int(year)
-    if len(year) == 2:  # the latest such year that has begun
-        number = _THIS_YEAR - (_THIS_YEAR - number) % 100
+    number = full_year(int(year)) if len(year) == 2 else int(year)
     try:
         found = date(number, int(month), int(day))
     except ValueError:
         return NO_DAY
-    return found.toordinal() - _EPOCH if _FIRST_YEAR <= number <= _LAST_YEAR else NO_DAY
+    return found.toordinal() - _ORDINAL_1970 if _FIRST_YEAR <= number <= _LAST_YEAR else NO_DAY
+
+
+def full_year(two_digits: int) -> int:
+    """The latest such year that has begun."""
+    return _THIS_YEAR - (_THIS_YEAR - two_digits) % 100
 
 
 def starts_with_date(cell: str) -> bool:
     """Whether the cell is a date, other than a bare number, and perhaps a time of day."""
-    match = _STAMP.fullmatch(cell)
+    match = _DATE_THEN_TIME.fullmatch(cell)
     if not match or cell.replace(".", "", 1).isdecimal():
         return False
     return max(readings(match[1]) + readings(cell)) != NO_DAY
@@ -119,8 +125,10 @@ def possible_orders(days: NDArray[np.int64]) -> list[str]:
     if not valid.any():
         return list(best)
     turns = {order: min((np.diff(d) > 0).sum(), (np.diff(d) < 0).sum()) for order, d in best.items()}
-    spans = {order: np.ptp(d) for order, d in best.items() if turns[order] <= 10 * min(turns.values())}
-    return [order for order, span in spans.items() if span <= 100 * min(spans.values())]
+    spans = {
+        order: np.ptp(d) for order, d in best.items() if turns[order] <= _MORE_TURNS * min(turns.values())
+    }
+    return [order for order, span in spans.items() if span <= _LONGER_SPAN * min(spans.values())]
 
 
 def has_month_names(texts: Sequence[str], days: NDArray[np.int64]) -> bool:
