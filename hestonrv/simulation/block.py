@@ -16,10 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hestonrv._arrays import Floats
-from hestonrv._jit import kernel
 from hestonrv.errors import HestonError
 from hestonrv.measures import MEASURES
-from hestonrv.simulation.block_draws import JUMP, draw_returns, draw_variance, longest_block
+from hestonrv.simulation.block_draws import JUMP, add_by_window, draw_returns, draw_variance, longest_block
 from hestonrv.simulation.block_returns import Observer
 from hestonrv.simulation.frictions import noise_cost
 from hestonrv.simulation.grid import grid_cost, stream_on_grid
@@ -181,23 +180,11 @@ def _stream_tiles(
             drawn = [draw_variance(rng, factor, v, durations, blocks, windows) for factor, rng, v in factors]
             v, mean_v = np.zeros((2, paths, windows))
             for each in drawn:
-                v += each.v[:, stage.intervals :: durations.size]
-                mean_v += _sum_inside(each.integral, stage.intervals) / sampling.eps
+                add_by_window(each, stage.intervals, sampling.eps, v, mean_v)
             segments: dict[Case, Segment] = {}
             for drawer in drawers:
                 segments |= drawer.draw(drawn, stage.intervals, v, mean_v)
             yield [segments[case] for case in cases]
-
-
-@kernel
-def _sum_inside(integrals: Floats, intervals: int) -> Floats:
-    """Over each window's intervals, without the gap before it. NumPy is slow along so short an axis."""
-    sums = np.zeros((len(integrals), integrals.shape[1] // (1 + intervals)))
-    for path in range(len(sums)):
-        for window in range(sums.shape[1]):
-            for i in range(1, 1 + intervals):
-                sums[path, window] += integrals[path, window * (1 + intervals) + i]
-    return sums
 
 
 class _Prices:

@@ -97,6 +97,19 @@ def draw_returns(
 
 
 @kernel
+def add_by_window(factor: Increments, intervals: int, eps: float, v: Floats, mean_v: Floats) -> None:
+    """Add a factor's value at the end of each window to `v`, and its mean over the window to `mean_v`."""
+    ends, integrals, _ = factor
+    for path in range(v.shape[0]):
+        for window in range(v.shape[1]):
+            gap_column, integral = window * (1 + intervals), 0.0
+            for i in range(intervals):
+                integral += integrals[path, gap_column + 1 + i]
+            v[path, window] += ends[path, gap_column + intervals]
+            mean_v[path, window] += integral * (1 / eps)
+
+
+@kernel
 def _gamma(rng: np.random.Generator, mean: float, scale: float) -> float:
     """A gamma variable of this mean, and of variance mean * scale."""
     if mean > 5 * scale:

@@ -39,7 +39,7 @@ def stream_on_grid(
     measures = [learnt_measure(case, price0) for case in cases]
     factors = start_factors(model, paths, *identity)
     rng, frictions = factors[0].rng, PathFrictions(model, paths, identity, price0)
-    state = np.zeros((3, paths))  # R, the log price and the integral of V
+    room = np.zeros((1, 3, paths))  # for the levels; fresh memory for every piece would be slow
     # An open window remembers R and the integral at its start, R at its last point, and its sum of squares.
     slots = min(sampling.N, math.ceil(sampling.eps / sampling.delta) + 2)
     open_windows = np.zeros((4, slots, paths))
@@ -47,9 +47,12 @@ def stream_on_grid(
     time = 0.0
     for durations, windows, points in _observations(sampling, max(1, SEGMENT_SIZE // paths)):
         rho, variance = pool(rng, model, [advance(factor, time, durations) for factor in factors])
-        levels = _walk(rng, model.mu, rho, durations, variance, state)
+        if len(room) <= durations.size:
+            room = np.resize(room, (1 + durations.size, 3, paths))
+        _walk(rng, model.mu, rho, durations, variance, room)
+        room[0], levels = room[durations.size], room[1 : 1 + durations.size]
         if model.jumps or model.noise:
-            levels[:2] += frictions(durations, levels[1])
+            levels[:, :2] += frictions(durations, levels[:, 1])[:, None]
         (squares, returns, log_price, integral), singles = _collect(
             levels, windows, points, sampling.J, open_windows, held
         )
@@ -99,22 +102,20 @@ def _observations(sampling: Sampling, size: int) -> Iterator[tuple[Floats, Ints,
 
 @kernel
 def _walk(
-    rng: np.random.Generator, mu: float, rho: float, durations: Floats, variance: Increments, state: Floats
-) -> Floats:
-    """The `state` after each duration, by time and path. Takes it along in place."""
+    rng: np.random.Generator, mu: float, rho: float, durations: Floats, variance: Increments, levels: Floats
+) -> None:
+    """R, the log price and the integral of V after each duration, from those in the first row of `levels`."""
     _, integrals, shocks = variance
-    levels = np.empty((3, durations.size, state.shape[1]))
     for i in range(durations.size):
-        for path in range(state.shape[1]):
+        for path in range(levels.shape[2]):
+            change = integral = 0.0
             if durations[i] > 0:
-                own_noise = math.sqrt((1 - rho**2) * integrals[path, i]) * rng.standard_normal()
+                integral = integrals[path, i]
+                own_noise = math.sqrt((1 - rho**2) * integral) * rng.standard_normal()
                 change = mu * durations[i] + rho * shocks[path, i] + own_noise
-                state[0, path] += change
-                state[1, path] += change - integrals[path, i] / 2
-                state[2, path] += integrals[path, i]
-            for field in range(3):
-                levels[field, i, path] = state[field, path]
-    return levels
+            levels[i + 1, 0, path] = levels[i, 0, path] + change
+            levels[i + 1, 1, path] = levels[i, 1, path] + (change - integral / 2)
+            levels[i + 1, 2, path] = levels[i, 2, path] + integral
 
 
 @kernel
@@ -125,34 +126,33 @@ def _collect(
 
     Also their single returns, if `held` has room for those of the open windows. Updates the last two.
     """
-    level, log_price, integral = levels[0], levels[1], levels[2]
     at_start, at_last_point, running, integral_at_start = (
         open_windows[0],
         open_windows[1],
         open_windows[2],
         open_windows[3],
     )
-    paths, ending = level.shape[1], np.sum(points == J)
+    paths, ending = levels.shape[2], np.sum(points == J)
     sums, singles = np.empty((4, paths, ending)), np.empty((paths, ending, held.shape[2]))
     done = 0
     for i in range(points.size):
         slot = windows[i] % len(running)
         for path in range(paths):
             if points[i] == 0:
-                at_start[slot, path], running[slot, path] = level[i, path], 0.0
-                integral_at_start[slot, path] = integral[i, path]
+                at_start[slot, path], running[slot, path] = levels[i, 0, path], 0.0
+                integral_at_start[slot, path] = levels[i, 2, path]
             else:
-                r = level[i, path] - at_last_point[slot, path]
+                r = levels[i, 0, path] - at_last_point[slot, path]
                 running[slot, path] += r**2
                 if held.shape[2]:
                     held[slot, path, points[i] - 1] = r
-            at_last_point[slot, path] = level[i, path]
+            at_last_point[slot, path] = levels[i, 0, path]
         if points[i] == J:
             for path in range(paths):
                 sums[0, path, done] = running[slot, path]
-                sums[1, path, done] = level[i, path] - at_start[slot, path]
-                sums[2, path, done] = log_price[i, path]
-                sums[3, path, done] = integral[i, path] - integral_at_start[slot, path]
+                sums[1, path, done] = levels[i, 0, path] - at_start[slot, path]
+                sums[2, path, done] = levels[i, 1, path]
+                sums[3, path, done] = levels[i, 2, path] - integral_at_start[slot, path]
                 for n in range(held.shape[2]):
                     singles[path, done, n] = held[slot, path, n]
             done += 1

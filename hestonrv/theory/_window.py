@@ -23,13 +23,14 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from hestonrv.model import Heston
+from hestonrv.model import Heston, Jumps
 from hestonrv.theory.exceptions import NoExactValueError
 from hestonrv.theory.variance import moment_coefficients
 
 Matrix: TypeAlias = NDArray[np.object_]
 # Exponents: of (x, integral, v...) in a return, of (u, S, v...) in the state, of (Y, v...) for the caller.
 Monomial: TypeAlias = tuple[int, ...]
+Polynomial: TypeAlias = list[tuple[Monomial, Decimal]]  # in the factors at the start
 
 _MOST_MONOMIALS = 170  # the work grows as their cube; with so many, one value takes seconds
 
@@ -49,8 +50,7 @@ def window_expectation(
     monomials = [each for each in _monomials(degree, len(factors)) if centred or not each[1]]
     if max(len(basis), len(monomials)) > _MOST_MONOMIALS:
         raise NoExactValueError(f"exact moments of order {degree} take too long for this model and target")
-    one_return = _exponential(model, Decimal(eps) / J, monomials)
-    step = _step(one_return, monomials, basis, noise)
+    step = _step(_one_return(model, Decimal(eps) / J, monomials), basis, noise)
     target = [0 if n else weights.get((i, *b), 0) / Decimal(eps) ** i for n, i, *b in basis]
     start = max(Decimal(end) - Decimal(eps), Decimal(0))
     total = Decimal(0)
@@ -67,17 +67,11 @@ def _monomials(degree: int, factors: int) -> list[Monomial]:
     return [(a, *each) for each in rest for a in range(2 * (degree - sum(each)) + 1)]
 
 
-def _step(one_return: Matrix, monomials: list[Monomial], basis: list[Monomial], noise: Decimal) -> Matrix:
+def _step(moments: dict[Monomial, Polynomial], basis: list[Monomial], noise: Decimal) -> Matrix:
     """E[u'^n (S + (x + u' - u)^2 - integral)^i V(dt)^b | u, S, V(0)] for each (n, i, b) of the basis.
 
-    The integral is there only if the monomials have it.
+    The integral is there only if the `moments` of one return have it.
     """
-    moments = {  # of one return, each as a polynomial in V(0)
-        monomial: [
-            (image[2:], w) for image, w in zip(monomials, row, strict=True) if w and not any(image[:2])
-        ]
-        for monomial, row in zip(monomials, one_return, strict=True)
-    }
     column = {monomial: index for index, monomial in enumerate(basis)}
     step = np.zeros((len(basis), len(basis)), dtype=object)
     for row, (n, i, *b) in enumerate(basis):
@@ -101,39 +95,52 @@ def _noisy_power(power: int, n: int, noise: Decimal) -> list[tuple[int, Decimal,
     ]
 
 
-def _exponential(model: Heston, t: Decimal, monomials: list[Monomial]) -> Matrix:
-    """exp(L t), by a Taylor series over a time so short that its terms do not cancel."""
+def _one_return(model: Heston, t: Decimal, monomials: list[Monomial]) -> dict[Monomial, Polynomial]:
+    """The mean of each monomial after the time t, from a return and an integral of zero.
+
+    These are columns of exp(L t), by a Taylor series over a time so short that its terms do not cancel.
+    """
     fastest = max(factor.kappa for factor in model.factors) * max(1, *(each[2] for each in monomials))
     pieces = math.ceil(Decimal(fastest) * t)
-    generator = [
-        (row, monomials.index(image), weight * t / pieces)
-        for row, monomial in enumerate(monomials)
-        for image, weight in _generator(model, *monomial).items()
+    factors = [[*map(Decimal, (f.kappa, f.theta, f.gamma, f.rho, f.mu))] for f in model.factors]
+    index = {monomial: row for row, monomial in enumerate(monomials)}
+    entries = [
+        (row, index[image], weight * t / pieces)
+        for monomial, row in index.items()
+        for image, weight in _generator(factors, model.jumps, monomial).items()
         if weight
     ]
-    total = term = np.identity(len(monomials), dtype=object)
+    rows, columns, weights = map(np.array, zip(*entries, strict=True))
+    wanted = {monomial[2:]: row for monomial, row in index.items() if not any(monomial[:2])}
+    identity, kept = np.identity(len(monomials), dtype=object), list(wanted.values())
+    total = term = identity[:, kept] if pieces == 1 else identity  # a power needs every column
     for order in itertools.count(1):
         previous, term = term, np.zeros_like(term)
-        for row, column, weight in generator:
-            term[row] += weight / order * previous[column]
+        np.add.at(term, rows, (weights / order)[:, None] * previous[columns])
         before, total = total, total + term
         if np.array_equal(before, total):
             break
-    return _times_power(total, total, pieces - 1)
+    means = total if pieces == 1 else _times_power(identity[kept], total.T, pieces).T
+    return {
+        monomial: [(powers, weight) for powers, weight in zip(wanted, row, strict=True) if weight]
+        for monomial, row in zip(monomials, means, strict=True)
+    }
 
 
-def _generator(model: Heston, a: int, c: int, *powers: int) -> dict[Monomial, Decimal]:
+def _generator(
+    factors: list[list[Decimal]], jumps: Jumps | None, monomial: Monomial
+) -> dict[Monomial, Decimal]:
+    a, c, *powers = monomial
     image: dict[Monomial, Decimal] = defaultdict(Decimal)
-    for index, (factor, b) in enumerate(zip(model.factors, powers, strict=True)):
-        kappa, theta, gamma, rho, mu = map(Decimal, factor.values().values())
+    for index, ((kappa, theta, gamma, rho, mu), b) in enumerate(zip(factors, powers, strict=True)):
         higher, lower = ((*powers[:index], b + change, *powers[index + 1 :]) for change in (1, -1))
         image[a - 1, c, *powers] += a * (mu + b * rho * gamma)
         image[a - 2, c, *higher] += math.comb(a, 2)
         image[a, c - 1, *higher] += c
         image[a, c, *lower] += b * kappa * theta + math.comb(b, 2) * gamma**2
         image[a, c, *powers] -= b * kappa
-    if model.jumps:
-        rate, mean, sd = map(Decimal, model.jumps.values().values())
+    if jumps:
+        rate, mean, sd = map(Decimal, (jumps.rate, jumps.mean, jumps.sd))
         for k in range(1, a + 1):
             image[a - k, c, *powers] += rate * math.comb(a, k) * _normal_moment(k, mean, sd)
     return image

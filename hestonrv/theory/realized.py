@@ -6,6 +6,7 @@ stationary value. Jumps, noise and a second factor are all allowed for; rounded 
 """
 
 import bisect
+import functools
 import itertools
 import math
 from contextlib import AbstractContextManager
@@ -176,8 +177,15 @@ def _expectation(
     eps, J = positive("eps", eps), count("J", J)
     if not eps * (1 - TIME_TOLERANCE) <= T:
         raise HestonError(f"eps = {eps:g} is longer than T = {T:g}: the window would start before time 0")
-    with _precision(max(map(sum, weights)), J):
-        return window_expectation(model, eps, J, float(T), weights, centred)
+    return _remembered(model, eps, J, float(T), tuple(weights.items()), centred)
+
+
+@functools.lru_cache(maxsize=1024)  # a study asks for the same few stationary moments for every lag
+def _remembered(
+    model: Heston, eps: float, J: int, T: float, weights: tuple[tuple[Monomial, int], ...], centred: bool
+) -> Decimal:
+    with _precision(max(sum(powers) for powers, _ in weights), J):
+        return window_expectation(model, eps, J, T, dict(weights), centred)
 
 
 def _precision(degree: int, J: int) -> AbstractContextManager[Context]:
