@@ -4,7 +4,7 @@ from hestonrv.experiments.kinds import Estimation
 from hestonrv.experiments.rows import Row, distinct, grouped, where
 from hestonrv.reporting.study import estimation_tables
 from hestonrv.reporting.study.estimation_figures import FIGURES, Sheet
-from hestonrv.reporting.study.estimation_tables import at_first_lag, shown
+from hestonrv.reporting.study.estimation_tables import seeing_v, shown, tabled
 from hestonrv.reporting.study.formats import file_word, long_table
 from hestonrv.reporting.study.layout import Layout
 from hestonrv.reporting.study.section import Section
@@ -13,7 +13,7 @@ from hestonrv.reporting.study.section import Section
 def present(section: Section, experiment: Estimation, tables: dict[str, list[Row]]) -> None:
     settings = grouped(shown(tables["errors"]), "rho", "regime")
     regimes = distinct(tables["errors"], "regime")
-    from_v = {str(entrant) for entrant in experiment.entrants if entrant.estimator.observes_v}
+    from_v = seeing_v(experiment)
     for (rho, regime), rows in settings.items():
         suffix = f"_rho_{rho:.10g}_{file_word(regime, regimes)}" if len(settings) > 1 else ""
         setting = f"Regime {regime}, ρ = {rho:g}"
@@ -24,10 +24,8 @@ def present(section: Section, experiment: Estimation, tables: dict[str, list[Row
                     figure, caption = drawn
                     section.add_figure(figure, name + suffix + words, f"{caption} {setting}{labels}.")
 
-        rows, slopes = (
-            at_first_lag(rows),
-            at_first_lag(shown(where(tables["slopes"], rho=rho, regime=regime))),
-        )
+        rows = tabled(rows, experiment)
+        slopes = tabled(shown(where(tables["slopes"], rho=rho, regime=regime)), experiment)
         others = [
             estimation_tables.published(rows, experiment),
             *([estimation_tables.bounds(rows, experiment)] if experiment.bound else []),

@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hestonrv._arrays import Floats
 from hestonrv.experiments.rows import Row, distinct, grouped, where
 from hestonrv.model import Heston
 from hestonrv.reporting.study import loglog
@@ -26,7 +27,7 @@ _LIMIT = "Thin lines are the exact limiting bias of the paper's estimator, where
 _THEORY = f"{_LIMIT} For θ they are the exact RMSE with a stationary V."
 _PANELS_A_LINE = 3
 _TALLEST = 30  # inches
-_WIDEST_LINEAR_RANGE = 50  # of errors side by side; beyond it the small ones would all look like zero
+_WIDEST_LINEAR_RANGE = 50  # the least value is then under 2% of the axis
 _FROM_RETURNS = {each.name for each in Heston.parameters} - {*MAIN_PARAMETERS}
 _OF_Y_ALONE = ("J_rule", "measure")
 
@@ -65,6 +66,12 @@ class Sheet(NamedTuple):
             if own := where(curve, quantity=quantity) if quantity else curve:
                 yield own, look | ({"linestyle": ""} if layout.is_named else {})
 
+    def curves(self, quantity: str, dodged: bool) -> Iterator[tuple[list[Row], dict[str, Any]]]:
+        """`series`, placed on the x axis. If `dodged`, side by side, so that no bar hides another."""
+        series = list(self.series(quantity))
+        for index, (rows, look) in enumerate(series):
+            yield self.layout.placed(rows, dodged * (index - (len(series) - 1) / 2)), look
+
 
 def errors(sheet: Sheet) -> Drawn:
     return _rmse_panels(sheet, sheet.parameters(), "Errors of the estimates.", _THEORY)
@@ -89,9 +96,8 @@ def estimates(sheet: Sheet) -> Drawn:
     names, layout = sheet.parameters(with_truth=False), sheet.layout
     figure, panels = _panels(len(names), 3.1)
     for axes, name in zip(panels, names, strict=True):
-        series, truths = list(sheet.series(name)), distinct(sheet.of(name), "truth")
-        for index, (rows, style) in enumerate(series):
-            curve = layout.placed(rows, index - (len(series) - 1) / 2)  # so that no bar hides another
+        truths = distinct(sheet.of(name), "truth")
+        for curve, style in sheet.curves(name, dodged=True):
             axes.errorbar(column(curve, "x"), column(curve, "mean"), column(curve, "spread"), **style)
         true: dict[str, Any] = {"color": GREY, "linestyle": ":", "label": "true value"}
         if len(truths) > 1 and layout.x == name:
@@ -99,6 +105,8 @@ def estimates(sheet: Sheet) -> Drawn:
         else:
             for truth in filter(math.isfinite, truths):
                 axes.axhline(truth, **true)
+        if _is_wide(means := column(sheet.of(name), "mean")):
+            loglog.log_y(axes, means)
         layout.frame_x(axes)
         axes.set_title(f"estimate of {symbol(name)}")
     loglog.add_legend(figure)
@@ -129,8 +137,8 @@ def bias(sheet: Sheet) -> Drawn:
         return None
     figure, panels = _panels(len(names), 3.4)
     for axes, name in zip(panels, names, strict=True):
-        for rows, style in sheet.series(name):
-            curve, label = sheet.layout.placed(rows), style["label"].removesuffix(" (from $V$)")
+        for curve, style in sheet.curves(name, dodged=sheet.layout.is_named):
+            label = style["label"].removesuffix(" (from $V$)")
             if curve[0]["entrant"] in sheet.from_v:
                 loglog.draw_points(axes, curve, "rmse", "rmse_se", **style | {"label": f"{label}: RMSE"})
                 continue
@@ -180,7 +188,7 @@ def comparison(sheet: Sheet) -> Drawn:
         axes.set_ylim(len(series) - 0.5, -0.5)
         for line in range(1, len(series)):
             axes.axhline(line - 0.5, color="0.9", linewidth=0.6)
-    if percents and max(percents) > _WIDEST_LINEAR_RANGE * min(percents):
+    if _is_wide(np.array(percents)):
         left.set(xscale="log", xlim=(min(percents) / 1.5, max(percents) * 1.5))
         log_ticks(left.xaxis)
     else:
@@ -194,6 +202,12 @@ def comparison(sheet: Sheet) -> Drawn:
 FIGURES: dict[str, Callable[[Sheet], Drawn]] = {
     figure.__name__: figure for figure in (errors, estimates, covariances, lags, bias, returns, comparison)
 }
+
+
+def _is_wide(values: Floats) -> bool:
+    """Whether a linear axis would make the small ones all look like zero."""
+    values = values[np.isfinite(values)]
+    return bool(values.size and 0 < _WIDEST_LINEAR_RANGE * values.min() < values.max())
 
 
 def _panels(count: int, height: float) -> tuple[Figure, list[Axes]]:
@@ -210,8 +224,8 @@ def _rmse_panels(sheet: Sheet, names: Sequence[str], caption: str, theory: str) 
     figure, panels = _panels(len(names), 3.4)
     has_theory = False
     for axes, name in zip(panels, names, strict=True):
-        for curve, style in sheet.series(name):
-            has_theory |= _draw_rmse(axes, sheet.layout.placed(curve), style)
+        for curve, style in sheet.curves(name, dodged=sheet.layout.is_named):
+            has_theory |= _draw_rmse(axes, curve, style)
         sheet.layout.frame_errors(axes, sheet.of(name), column(sheet.of(name), "rmse"))
         axes.set_title(f"RMSE of {symbol(name)}")
     loglog.add_legend(figure)

@@ -21,6 +21,21 @@ def shown(rows: list[Row]) -> list[Row]:
     return [row | {"entrant": str(Entrant(row["estimator"], row.get("fit", "")))} for row in rows]
 
 
+def seeing_v(experiment: Estimation) -> set[str]:
+    """The entrants to whom J and the measure make no difference."""
+    return {str(entrant) for entrant in experiment.entrants if entrant.estimator.observes_v}
+
+
+def tabled(rows: list[Row], experiment: Estimation) -> list[Row]:
+    """The rows that the tables show: those of the first lag, and from V those of one measure only."""
+    from_v = seeing_v(experiment)
+    return [
+        row
+        for row in at_first_lag(rows)
+        if row["entrant"] not in from_v or row.get("measure") == rows[0].get("measure")
+    ]
+
+
 def at_first_lag(rows: list[Row]) -> list[Row]:
     """Figures and summaries use the lag that the config lists first."""
     first = next((row["lag_rule"] for row in rows if row["lag_rule"]), "")
@@ -36,7 +51,7 @@ def parameters_in(rows: list[Row]) -> list[str]:
 def headlines(experiment: Estimation, tables: dict[str, list[Row]]) -> list[Table]:
     """What the terminal shows, of the first rho and regime. Under frictions the bias is the story."""
     first, *others = grouped(shown(tables["errors"]), "rho", "regime").values()
-    rows, more = at_first_lag(first), f" (1 of {len(others) + 1} in the report)" if others else ""
+    rows, more = tabled(first, experiment), f" (1 of {len(others) + 1} in the report)" if others else ""
     main = errors(rows, experiment)
     plain = experiment.model.factors == (experiment.model,)
     return [main._replace(caption=main.caption + more), *([] if plain else [centres(rows, experiment)])]

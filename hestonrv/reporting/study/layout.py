@@ -16,6 +16,7 @@ _ALONG_X = {"eps": "eps", "J_rule": "J", "span": "N"}  # the first that varies, 
 _USUAL_SLOPES = {"eps": 0.5, "J": -0.5, "N": -0.5, "returns": -0.5}
 _TITLES = {"eps": loglog.EPS, "J": "$J$", "N": "$N$", "returns": "returns observed", "measure": ""}
 _DODGE = 0.05  # between the bars of neighbouring curves: in logarithms, or else of a step of the axis
+_NAMED_DODGE = 0.13  # seven curves then fill the place of one name
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Layout:
     def placed(self, rows: Sequence[Row], dodge: float = 0) -> list[Row]:
         """The rows from left to right, each with its place `x`, moved aside by `dodge` curves."""
         if self.is_named:
-            places = [self.values.index(row[self.x]) + 2 * _DODGE * dodge for row in rows]
+            places = [self.values.index(row[self.x]) + _NAMED_DODGE * dodge for row in rows]
         elif self.is_logarithmic:
             places = [row[self.x] * (1 + _DODGE) ** dodge for row in rows]
         else:

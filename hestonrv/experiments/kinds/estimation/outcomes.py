@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hestonrv.errors import RunError
 from hestonrv.experiments.jobs import Records
 from hestonrv.experiments.kinds.estimation import yardsticks
 from hestonrv.experiments.kinds.estimation.recipe import Entrant, prefix
@@ -27,6 +28,15 @@ class Outcome:
     lag_rule: str
     lag: int | None
     chunks: Sequence[Records]
+
+    def __post_init__(self) -> None:
+        start = prefix(self.entrant.name, self.lag)
+        if not all(any(name.startswith(start) for name in chunk.dtype.names or ()) for chunk in self.chunks):
+            lag = f" at the lag {self.lag_rule}" if self.lag_rule else ""
+            raise RunError(
+                f"the stored samples hold no results of {self.entrant}{lag}: run.json has been changed. "
+                "Run `hestonrv simulate` again."
+            )
 
     def field(self, name: str) -> NDArray[Any]:
         """A row for each path that has it."""
