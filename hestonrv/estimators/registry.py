@@ -5,6 +5,8 @@ from types import MappingProxyType
 
 from hestonrv.errors import EstimationError
 from hestonrv.estimators.base import Estimator
+from hestonrv.estimators.likelihoods import MODELS
+from hestonrv.estimators.mle import Mle
 from hestonrv.estimators.moments.corrected import Corrected
 from hestonrv.estimators.moments.direct import Direct
 from hestonrv.estimators.moments.paper import Paper
@@ -12,7 +14,10 @@ from hestonrv.estimators.quasi.qmle import Qmle
 from hestonrv.estimators.quasi.qmle_pinned import QmlePinned
 
 ESTIMATORS: Mapping[str, Estimator] = MappingProxyType(
-    {estimator.name: estimator for estimator in (Direct(), Paper(), Corrected(), Qmle(), QmlePinned())}
+    {
+        each.name: each
+        for each in (Direct(), Paper(), Corrected(), Qmle(), QmlePinned(), Mle(MODELS["heston"]))
+    }
 )
 
 

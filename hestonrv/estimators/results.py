@@ -87,4 +87,7 @@ class ParameterEstimates:
     @property
     def stationary_model(self) -> Heston:
         """The model at the estimates, with V drawn from its long-run law."""
-        return Heston.from_values({name: each.estimate for name, each in self.parameters.items() if each})
+        values = {name: each.estimate for name, each in self.parameters.items() if each}
+        if values.get("jump_rate") == 0:  # no jumps were found, so they have no sizes
+            del values["jump_rate"]
+        return Heston.from_values(values)

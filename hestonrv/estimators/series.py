@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from hestonrv._validation import positive
 from hestonrv.errors import EstimationError, HestonError, UnexplainedWindowWarning
 from hestonrv.estimators.inputs import as_observations
-from hestonrv.estimators.likelihoods import MODELS
+from hestonrv.estimators.likelihoods import MODELS, Likelihood
 from hestonrv.estimators.registry import named
 from hestonrv.estimators.results import ParameterEstimates
 from hestonrv.filters.design import Design
@@ -99,16 +99,24 @@ def filter_series(
 
 
 def filter_observations(model: Heston | ParameterEstimates, observations: Observations) -> Filtered:
-    """`filter_series`, by the likelihood of the simplest model that has all these parameters."""
+    """`filter_series`, once the arrays are checked."""
+    likelihood = likelihood_of(model)
     observations.design.refuse_overlap("the filter")
-    if not isinstance(model, Heston | ParameterEstimates):
+    if isinstance(model, Heston):
+        return likelihood.filter(model, observations)
+    # A fit's own `model` starts from its current variance, which says nothing of another series.
+    return likelihood.filter(model.stationary_model, observations, model.nuisance or None)
+
+
+def likelihood_of(model: Heston | ParameterEstimates) -> Likelihood:
+    """That of the fit, or of the simplest model that has all these parameters."""
+    if isinstance(model, ParameterEstimates):
+        return MODELS[model.family]
+    if not isinstance(model, Heston):
         raise HestonError(f"model must be a Heston or the result of a fit, not {model!r}")
-    nuisance = None if isinstance(model, Heston) else model.nuisance or None
-    # A fit's own `model` may start from its current variance, which says nothing of another series.
-    stated = model if isinstance(model, Heston) else model.stationary_model
     for likelihood in MODELS.values():
-        if stated.values().keys() <= {parameter.name for parameter in likelihood.parameters}:
-            return likelihood.filter(stated, observations, nuisance)
+        if model.values().keys() <= {parameter.name for parameter in likelihood.parameters}:
+            return likelihood
     raise HestonError(
         "no filter serves this model. It may have jumps or a second factor, but not both, and no noise."
     )

@@ -47,6 +47,11 @@ class Design:
         return math.ceil(self.eps / self.delta * (1 - TIME_TOLERANCE))
 
     @property
+    def gap(self) -> float:
+        """The time between one window's end and the next one's start."""
+        return self.delta - self.eps if self.delta > self.eps * (1 + TIME_TOLERANCE) else 0.0
+
+    @property
     def relative_noise(self) -> float:
         """2 / J, the variance of Y / V; nothing where J is unknown."""
         return 0.0 if self.J is None else 2 / self.J

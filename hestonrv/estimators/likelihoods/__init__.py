@@ -1,5 +1,7 @@
 """The models that `mle` fits, by name."""
 
 from hestonrv.estimators.likelihoods.base import Likelihood
+from hestonrv.estimators.likelihoods.bates import Bates
+from hestonrv.estimators.likelihoods.heston import HestonLikelihood
 
-MODELS: dict[str, Likelihood] = {}
+MODELS: dict[str, Likelihood] = {model.name: model for model in (HestonLikelihood(), Bates())}
