@@ -6,6 +6,7 @@ from .estimators import Estimate as Estimate
 from .estimators import ParameterEstimates as ParameterEstimates
 from .estimators import estimate_parameters as estimate_parameters
 from .estimators import filter_series as filter_series
+from .estimators.plugins import register_estimator as register_estimator
 from .experiments.config.loading import Config as Config
 from .experiments.config.loading import load_config as load_config
 from .experiments.execution.simulating import plan as plan
@@ -21,10 +22,10 @@ from .model import Jumps as Jumps
 from .model import Noise as Noise
 from .model import Sampling as Sampling
 from .reporting.fit.page import report_fit as report_fit
-from .reporting.study import Report as Report
-from .reporting.study import report as report
-from .reporting.study import run as run
+from .reporting.study.assemble import Report as Report
+from .reporting.study.assemble import report as report
 from .simulation import Paths as Paths
 from .simulation import simulate_paths as simulate_paths
+from .study import run as run
 
 __version__: str

@@ -3,9 +3,12 @@
 import click
 
 from hestonrv import __version__
-from hestonrv.cli import study
+from hestonrv.cli.estimate import estimate
 from hestonrv.cli.fit import fit
 from hestonrv.cli.messages import PlainSpokenGroup
+from hestonrv.cli.report import report
+from hestonrv.cli.run import run
+from hestonrv.cli.simulate import simulate
 
 
 @click.group(cls=PlainSpokenGroup, context_settings={"help_option_names": ["-h", "--help"]})
@@ -21,5 +24,5 @@ def main() -> None:
     """
 
 
-for command in (study.run, study.simulate, study.estimate, study.report, fit):
+for command in (run, simulate, estimate, report, fit):
     main.add_command(command)
