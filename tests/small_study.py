@@ -4,6 +4,12 @@ import csv
 import subprocess
 import sys
 
+import pytest
+from click.testing import CliRunner
+
+import hestonrv
+from hestonrv.cli import main
+
 TEXT = """\
 seed: 7
 model: {kappa: 1.7, theta: 4, gamma: 2, mu: 0.05, v0: 2}
@@ -31,6 +37,14 @@ experiments:
     J: 7
 """
 
+PLUGIN = """\
+import hestonrv
+
+@hestonrv.register_estimator("level")
+def level(y, returns, sampling):
+    return {"theta": y.mean()}
+"""
+
 
 def tables(folder):
     found = {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*.csv")}
@@ -51,3 +65,25 @@ def start(*arguments, **options):
     """The command line in a process of its own."""
     command = [sys.executable, "-m", "hestonrv", *map(str, arguments)]
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+@pytest.fixture(scope="session")
+def study(tmp_path_factory):
+    path = tmp_path_factory.mktemp("config") / "study.yaml"
+    path.write_text(TEXT)
+    return path
+
+
+@pytest.fixture(scope="session")
+def finished(study, tmp_path_factory):
+    """The study's folder, simulated by one worker and estimated. Copy it before changing it."""
+    folder = hestonrv.simulate(study, tmp_path_factory.mktemp("finished"), workers=1, progress=False)
+    hestonrv.estimate(folder)
+    return folder
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs the command line in an empty folder. An exception that would be a traceback fails the test."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)

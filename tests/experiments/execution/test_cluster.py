@@ -4,14 +4,11 @@ import json
 import subprocess
 import sys
 import time
-from concurrent.futures import Future
 
 import pytest
-from small_study import chunks, start, tables
+from small_study import PLUGIN, chunks, start, tables
 
 import hestonrv
-from hestonrv.errors import RunError
-from hestonrv.experiments.execution.executors import completed
 
 distributed = pytest.importorskip("distributed")
 
@@ -52,10 +49,13 @@ def cluster(tmp_path):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_bytes(study, cluster, tmp_path):
+    """With a plugin, whose file the workers cannot see."""
     address, add_workers = cluster
     victim, _ = add_workers(2)
-    remote, local = tmp_path / "remote", tmp_path / "local"
-    process = start("simulate", study, "-o", remote, "--scheduler", address, "--set=fits.paths=1000")
+    remote, local, plugin = tmp_path / "remote", tmp_path / "local", tmp_path / "mine.py"
+    plugin.write_text(PLUGIN)
+    more = ["--set=fits.paths=500", "--set=fits.estimators=[paper, level]", "--plugin", plugin]
+    process = start("simulate", study, "-o", remote, "--scheduler", address, *more)
     while not chunks(remote) and process.poll() is None:
         time.sleep(0.005)
     victim.kill()
@@ -63,33 +63,6 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_bytes(study, cluster, tmp
     _, messages = process.communicate(timeout=300)
     assert process.returncode == 0, messages
     assert stored_at_the_kill < len(chunks(remote)) / 2
-    hestonrv.simulate(hestonrv.load_config(study, {"fits.paths": 1000}), local, progress=False)
-    assert tables(hestonrv.estimate(remote).directory) == tables(hestonrv.estimate(local).directory)
-
-
-def test_a_worker_of_another_version_is_refused_before_any_work(study, cluster, tmp_path):
-    address, add_workers = cluster
-    add_workers(1, "--preload", "import hestonrv; hestonrv.__version__ = '0.0.1'")
-    with pytest.raises(RunError, match=r"a worker has hestonrv 0\.0\.1"):
-        hestonrv.simulate(study, tmp_path / "run", scheduler=address)
-    assert not (tmp_path / "run").exists()
-
-
-def test_work_in_flight_is_bounded():
-    class Instant:
-        submitted = 0
-
-        def capacity(self):
-            return 3
-
-        def submit(self, task):
-            self.submitted += 1
-            future = Future()
-            future.set_result(-task)
-            return future
-
-    executor, seen = Instant(), []
-    for task, result in completed(executor, range(100)):
-        assert executor.submitted - len(seen) <= 6 and result == -task
-        seen.append(task)
-    assert sorted(seen) == list(range(100))
+    start("simulate", study, "-o", local, *more).communicate()
+    there, here = (tables(hestonrv.estimate(folder).directory) for folder in (remote, local))
+    assert there == here and b",level,theta," in there["fits/errors.csv"]

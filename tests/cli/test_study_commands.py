@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import shutil
@@ -7,7 +8,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
-from small_study import rows, tables
+from small_study import PLUGIN, rows, start, tables
 
 import hestonrv
 from hestonrv.experiments.execution import executors
@@ -155,3 +156,25 @@ def test_kernels_run_where_nothing_can_be_cached(tmp_path):
     code += "print(h.__file__, paths.y.size)"
     output = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment, text=True)
     assert output.split() == [str(package / "__init__.py"), "3"]
+
+
+def test_a_plugin_is_run_to_simulate_and_never_after(cli, study):
+    Path("mine.py").write_text(PLUGIN + "\nopen('was run', 'w').close()\n")
+    only_mine = ["--set=errors=null", "--set=path=null", "--set=fits.estimators=level", "-o", "run"]
+    assert "--plugin" in cli("simulate", study, *only_mine).stderr
+    start("simulate", study, *only_mine, "--plugin", "mine.py").communicate()
+    Path("was run").unlink()
+    assert cli("estimate", "run", "--plugin", "mine.py").exit_code == 0 and not Path("was run").exists()
+    assert {row["estimator"] for row in rows(Path("run/fits/errors.csv"))} == {"level"}
+    assert list(json.loads(Path("run/run.json").read_text())["plugins"]) == ["level"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_config_with_a_latin_1_name_runs(cli):
+    name = os.fsdecode("étude.yaml".encode("latin-1"))
+    Path(name).write_text("seed: 1\nmodel: {kappa: 1, theta: 1, gamma: 1}\nexperiments:\n")
+    assert "experiments" in cli("run", name).stderr
+    with Path(name).open("a") as file:
+        file.write("  path: {kind: snapshot, eps: 0.5, J: 2}\n")
+    assert [cli(command, name).exit_code for command in ("simulate", "estimate", "report")] == [0, 0, 0]
+    assert "<title>étude" in Path("outputs/étude/report.html").read_text("utf-8")

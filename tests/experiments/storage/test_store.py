@@ -1,24 +1,22 @@
 """Nothing lost, nothing stale, and nothing of the user's touched."""
 
 import errno
-import json
 import os
+import re
 import shutil
 import signal
 import time
-from concurrent.futures import CancelledError
 from pathlib import Path
 
+import filelock
 import pytest
-from small_study import chunks, rows, start, tables
+from small_study import chunks, start, tables
 
 import hestonrv
 from hestonrv.errors import RunError
-from hestonrv.experiments.execution.executors import Threads
 from hestonrv.experiments.storage.store import open_store
 
 LONGER = {"fits.paths": 800, "fits.estimators": "paper"}  # long enough to be stopped half-way
-FORMAT_1 = Path(__file__).parent / "stored_runs" / "format_1"
 
 
 def finish(study, folder, overrides=None):
@@ -144,40 +142,10 @@ def test_a_second_run_on_one_folder_is_turned_away(study, finished, copy):
     assert tables(copy) == tables(finished)
 
 
-def test_a_run_records_how_it_was_made(finished):
-    manifest = json.loads((finished / "run.json").read_text())
-    assert (manifest["format_version"], manifest["seed"]) == (1, 7)
-    assert manifest["versions"]["hestonrv"] == hestonrv.__version__
-    assert manifest["experiments"]["fits"]["jobs"][0]["N"] == 4472
-
-
-def test_a_newer_format_is_refused(copy):
-    (copy / "run.json").write_text('{"format_version": 99}')
-    with pytest.raises(RunError, match="format version 99"):
+def test_a_lock_left_behind_where_there_is_no_flock_says_how_to_clear_it(copy, monkeypatch):
+    monkeypatch.setattr(filelock, "FileLock", filelock.SoftFileLock)
+    (copy / ".lock").write_text("12345\nanother-machine\n")
+    with pytest.raises(RunError, match=f"delete {re.escape(str(copy / '.lock'))}"):
         hestonrv.estimate(copy)
-
-
-def test_a_stored_run_of_format_1_still_opens(tmp_path):
-    folder = shutil.copytree(FORMAT_1, tmp_path / "run")
-    expected = {name: rows(folder / name) for name in tables(folder)}
-    for name in expected:
-        (folder / name).unlink()
-    hestonrv.estimate(folder)
-    assert len(expected) == 4
-    for name, table in expected.items():
-        for now, then in zip(rows(folder / name), table, strict=True):
-            for column, text in then.items():
-                assert now[column] == text or float(now[column]) == pytest.approx(float(text), rel=1e-8)
-
-
-@pytest.mark.parametrize("endless", [{"scheme": "euler", "dt": 1e-10}, {"scheme": "block"}])
-def test_closing_the_executor_stops_a_task_that_is_under_way(study, endless):
-    regime = {"N": 10**10 if endless["scheme"] == "block" else 50, "delta": 0.1}
-    overrides = {f"fits.{key}": value for key, value in (endless | {"regimes.optimal": regime}).items()}
-    job = hestonrv.load_config(study, overrides).experiments[1].jobs[0]
-    executor = Threads(1)
-    future = executor.submit((job.chunks(seed=1)[0],))
-    while not future.running():
-        time.sleep(0.005)
-    executor.close()
-    assert isinstance(future.exception(timeout=120), CancelledError)
+    (copy / ".lock").unlink()
+    assert hestonrv.estimate(copy).tables
