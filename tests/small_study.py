@@ -38,9 +38,9 @@ experiments:
 """
 
 PLUGIN = """\
-import hestonrv
+from hestonrv.estimators.plugins import register_estimator
 
-@hestonrv.register_estimator("level")
+@register_estimator("level")
 def level(y, returns, sampling):
     return {"theta": y.mean()}
 """

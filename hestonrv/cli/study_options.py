@@ -77,6 +77,7 @@ def load_study(config: str, overrides: dict[str, str], plugins: tuple[str, ...])
 
 def listed_jobs(config: "hestonrv.Config") -> str:
     """What --dry-run prints."""
+    from hestonrv.experiments.execution.simulating import plan, total_cost
     from hestonrv.reporting.text import plan_as_text
 
-    return plan_as_text(hestonrv.plan(config))
+    return plan_as_text(plan(config), total_cost(config))

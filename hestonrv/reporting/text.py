@@ -19,15 +19,14 @@ def as_text(table: Table) -> str:
     return "\n".join([table.caption, *(line(list(cells)) for cells in (table.header, rule, *table.rows))])
 
 
-def plan_as_text(jobs: list[Row]) -> str:
-    """The jobs of a dry run."""
+def plan_as_text(jobs: list[Row], total: float) -> str:
+    """The jobs of a dry run, and their total cost in seconds."""
     usual = ["experiment", "regime", "J_rule", "rho", "eps", "J", "N", "delta"]
     last = ["paths", "cost"]
     header = [*dict.fromkeys([*usual, *(key for job in jobs for key in job if key not in last)]), *last]
     rows = [[*(_cell(job.get(key, "")) for key in header[:-1]), _duration(job["cost"])] for job in jobs]
-    total = _duration(sum(job["cost"] for job in jobs))
     caption = (
-        f"Jobs: {len(jobs)}. Cost is rough CPU time: {total} in all, less where jobs share their paths of V."
+        f"Jobs: {len(jobs)}. Cost is rough CPU time: {_duration(total)} in all, counting shared paths once."
     )
     return as_text(Table(caption, header, rows, labels=3))
 

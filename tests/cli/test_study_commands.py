@@ -38,7 +38,10 @@ def test_a_dry_run_lists_jobs_and_writes_nothing(cli):
 def test_the_three_steps_take_the_config_and_only_the_first_simulates(cli, study, finished, monkeypatch):
     assert "simulating" in cli("simulate", study).stderr
     monkeypatch.setattr(executors, "perform", None)
-    assert cli("estimate", study).exit_code == 0
+    printed = cli("estimate", study).stdout
+    assert (
+        "||Y - V||" in printed and "RMSE" in printed and str(Path("outputs/study/fits/errors.csv")) in printed
+    )
     assert tables(Path("outputs/study")) == tables(finished)
     ending = cli("report", study).stdout.splitlines()[-9:]
     assert "||Y - V||" in ending[0] and ending[-1] == f"Report: {Path('outputs/study/report.html')}"

@@ -12,7 +12,7 @@ from hestonrv.errors import HestonError
 from hestonrv.experiments.config.loading import Config, ConfigSource, load_config
 from hestonrv.experiments.execution.cluster import Cluster
 from hestonrv.experiments.execution.executors import Executor, Threads, completed
-from hestonrv.experiments.jobs import Chunk, group_into_tasks
+from hestonrv.experiments.jobs import Chunk, group_into_tasks, task_cost
 from hestonrv.experiments.results import default_directory
 from hestonrv.experiments.rows import Row
 from hestonrv.experiments.storage.manifest import record_study, stored_samples
@@ -40,6 +40,13 @@ def plan(config: ConfigSource) -> list[Row]:
         for experiment in config.experiments
         for job in experiment.jobs
     ]
+
+
+def total_cost(config: Config) -> float:
+    """Rough CPU seconds. It is less than the sum over jobs, which may share their paths."""
+    jobs = (job for experiment in config.experiments for job in experiment.jobs)
+    chunks = dict.fromkeys(chunk for job in jobs for chunk in job.chunks(config.seed))
+    return sum(map(task_cost, group_into_tasks(chunks)))
 
 
 def simulate(
@@ -104,7 +111,7 @@ def simulated(
 
 def _complete(store: Store, chunks: dict[str, Chunk], executor: Executor, progress: bool) -> None:
     missing = [chunk for name, chunk in chunks.items() if not store.has_chunk(name)]
-    costs = {task: sum(chunk.cost for chunk in task) for task in group_into_tasks(missing)}
+    costs = {task: task_cost(task) for task in group_into_tasks(missing)}
     tasks = sorted(costs, key=costs.__getitem__, reverse=True)  # so that no worker idles at the end
     total = sum(costs.values())
     with _progress_bar(total, len(chunks) - len(missing), len(chunks), progress) as bar:

@@ -49,7 +49,7 @@ def stored_study(store: Store) -> Config:
     """The run's config, with its jobs in their stored order, once every chunk is known to be whole."""
     manifest = store.manifest
     try:
-        name, settings, stored = str(manifest["name"]), manifest["config"], manifest["experiments"]
+        name, settings, stored = str(manifest["name"]), manifest["config"], dict(manifest["experiments"])
         order = sorted(stored, key=lambda key: stored[key].get("position", 0))
         chunks = {key: [str.split(job["chunks"]) for job in stored[key]["jobs"]] for key in order}
         dict(manifest["versions"])

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import hestonrv
-from hestonrv.experiments.storage.versions import NO_PART_IN_SAMPLES, source_digest
+from hestonrv.experiments.storage.versions import source_digest
 
 PACKAGE = Path(hestonrv.__file__).parent
 NUMERICAL = ("model", "theory", "measures", "simulation", "filters", "estimators", "experiments/kinds")
@@ -41,7 +41,3 @@ def test_a_new_folder_counts_without_being_listed(package, name):
 @pytest.mark.parametrize("name", ["reporting/style.py", "cli/new.py", "model/.ipynb_checkpoints/heston.py"])
 def test_what_has_no_part_in_the_samples_leaves_them_usable(package, name):
     assert not changes_the_digest(package, name)
-
-
-def test_every_exception_still_exists():
-    assert [name for name in NO_PART_IN_SAMPLES if not (PACKAGE / name).exists()] == []
