@@ -16,7 +16,7 @@ from hestonrv.reading import PriceSeries
 _SPLIT_STEP = 0.15  # in log(adjusted / unadjusted): no ordinary dividend makes it
 _MOST_NEGATIVE = 0.01  # of the prices; oil's one day below zero in 2020 is less in half a year's data
 _LEVEL_GROUPS = 20  # of prices by level, whose lowest and highest are compared
-_WILDER = 4  # times the volatility at the highest prices: more than the leverage effect gives
+_WIDE_RANGE = 8  # between those two; then volatility differs fourfold, which the leverage effect cannot do
 _LEAST_ELASTICITY = (
     0.35  # of a move's size to the price: 1 for a true price, and 0.4 for a bank in a collapse
 )
@@ -75,7 +75,7 @@ def check_ratios(prices: PriceSeries, ledger: Ledger) -> None:
     levels, moves = ([float(np.median(values[rows])) for rows in (low, high)] for values in (level, move))
     wide = levels[1] / levels[0]
     ticking = moves[0] < _FEW_TICKS * move[move > 0].min(initial=np.inf)
-    if not ticking and moves[1] < moves[0] * min(wide**_LEAST_ELASTICITY, wide / _WILDER):
+    if wide > _WIDE_RANGE and not ticking and moves[1] < moves[0] * wide**_LEAST_ELASTICITY:
         ledger.warnings.append(
             SeriesKindWarning(
                 f"The usual move is {moves[0]:.2g} at prices near {levels[0]:.3g}, and {moves[1]:.2g} near "
