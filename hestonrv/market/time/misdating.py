@@ -80,9 +80,9 @@ class _Timetable:
     open: int
     length: int
 
-    def offsets(self, wall: Ints) -> tuple[Ints, Ints, Ints]:
+    def offsets(self, wall: Ints, gaps: Ints) -> tuple[Ints, Ints, Ints]:
         """Each session's first row; and those of the usual length, with how late each of them is."""
-        first = np.concatenate([[0], np.flatnonzero(np.diff(wall) > self.night) + 1])
+        first = np.concatenate([[0], np.flatnonzero(gaps > self.night) + 1])
         lengths = wall[np.append(first[1:], len(wall)) - 1] - wall[first]
         usual = np.flatnonzero(np.abs(lengths - self.length) < _ZONE_STEP // 2)
         late = (wall[first[usual]] - self.open + DAY // 2) % DAY - DAY // 2
@@ -93,10 +93,11 @@ def on_one_clock(wall: Ints, settings: Settings, ledger: Ledger) -> Ints:
     """The stamps, with each run of sessions that open and close late or early alike moved back."""
     stated = settings.options.hours and settings.options.timezone
     wanted = settings.cleans("shifted_sessions") and not stated
-    timetable = settings.keep("timetable", lambda: _find_timetable(wall) if wanted else None)
+    gaps = np.diff(wall)
+    timetable = settings.keep("timetable", lambda: _find_timetable(wall, gaps) if wanted else None)
     if timetable is None:
         return wall
-    first, usual, late = timetable.offsets(wall)
+    first, usual, late = timetable.offsets(wall, gaps)
     places = np.arange(len(late))
     runs = np.diff(late, prepend=DAY) != 0
     age = places - np.maximum.accumulate(np.where(runs, places, 0))
@@ -119,13 +120,13 @@ def on_one_clock(wall: Ints, settings: Settings, ledger: Ledger) -> Ints:
     return np.maximum.accumulate(wall - np.repeat(offsets, np.diff(first, append=len(wall))))
 
 
-def _find_timetable(wall: Ints) -> _Timetable | None:
-    before = pauses(wall)
+def _find_timetable(wall: Ints, gaps: Ints) -> _Timetable | None:
+    before = pauses(gaps)
     if len(before) < _FEWEST_DATES:
         return None
-    gaps, dates = wall[before + 1] - wall[before], wall[before] // DAY
+    gaps, dates = gaps[before], wall[before] // DAY
     order = np.lexsort((gaps, dates))
-    night = int(_NIGHT_SHARE * np.median(gaps[order][last_of_each(dates)]))
+    night = max(int(_NIGHT_SHARE * np.median(gaps[order][last_of_each(dates)])), int(gaps.min()) - 1)
     first = before[gaps > night] + 1
     lengths = wall[first[1:] - 1] - wall[first[:-1]]
     length = int(np.quantile(lengths, 0.5, method="higher"))

@@ -161,15 +161,14 @@ def _saving(zone: str, time: Ints) -> Ints:
     return zone_offsets(zone, time) - standard // timedelta(microseconds=1)
 
 
-def pauses(time: Ints) -> Ints:
-    """The rows just before each pause in trading."""
-    gaps = np.diff(time)
+def pauses(gaps: Ints) -> Ints:
+    """Which of the gaps between stamps are pauses in trading."""
     usual = np.median(gaps[:: len(gaps) // _GAPS_SAMPLED + 1])
     return np.flatnonzero(gaps > max(_SHORTEST_PAUSE, _PAUSE_GAPS * usual))
 
 
 def _pause_edges(time: Ints) -> Ints:
-    before = pauses(time)
+    before = pauses(np.diff(time))
     return np.sort(np.concatenate([before, before + 1]))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hestonrv._arrays import Ints, Mask, last_of_each
+from hestonrv._arrays import Floats, Ints, Mask, last_of_each
 from hestonrv._durations import DAY, HOUR, MINUTE
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.settings import Settings
@@ -18,7 +18,7 @@ _GAPS_SAMPLED = 1000
 def usable_rows(series: PriceSeries, settings: Settings, ledger: Ledger) -> Mask:
     """Marks the rows with a positive price that are the last at their stamp and are not filler."""
     rows = (series.price > 0) & np.isfinite(series.price)
-    ledger.drop("unusable_prices", np.sum(~rows), len(rows))
+    drop_unusable("unusable_prices", series.price, ~rows, ledger)
     time = series.time.view(np.int64)[rows]
     last = last_of_each(time)
     gaps = np.diff(time[:_GAPS_SAMPLED])
@@ -32,6 +32,14 @@ def usable_rows(series: PriceSeries, settings: Settings, ledger: Ledger) -> Mask
         ledger.drop("filler_rows", filler.sum(), len(rows), "They repeat a price, so no move is lost.")
         rows[rows] = ~filler
     return rows
+
+
+def drop_unusable(key: str, values: Floats, unusable: Mask, ledger: Ledger) -> None:
+    """Record these rows. Blanks before a column begins and after it ends are counted, but are no loss."""
+    filled = ~np.isnan(values)
+    inner = unusable[filled.argmax() : len(values) - filled[::-1].argmax()]
+    ledger.count(key, unusable.sum() - inner.sum())
+    ledger.drop(key, inner.sum(), len(inner))
 
 
 def _filler(series: PriceSeries, rows: Mask, time: Ints, settings: Settings) -> Mask:
