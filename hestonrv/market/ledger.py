@@ -7,6 +7,8 @@ from typing import SupportsInt
 from hestonrv.errors import HestonWarning
 from hestonrv.reading import Guess
 
+_STRAYS = 2  # rows or days that any file may lose, however short: a part of a day at each end
+
 # Every key is always in `counts`, so that programs can rely on it.
 COUNT_LABELS = {
     "unusable_prices": "missing or non-positive prices dropped",
@@ -91,4 +93,5 @@ class Ledger:
     def drop(self, key: str, number: SupportsInt, of: int, advice: str = "") -> None:
         """Record that so many rows or days, `of` so many, could not be used."""
         text = f"{COUNT_LABELS[key].capitalize()}: {int(number):,} of {of:,}."
-        self.record(Step(key, text, advice, share=int(number) / max(of, 1), squares=0.0), number)
+        share = int(number) / of if int(number) > _STRAYS else 0.0
+        self.record(Step(key, text, advice, share=share, squares=0.0), number)

@@ -191,6 +191,11 @@ def test_stale_prices_are_spanned(share, measure):
     assert ledger.counts["stale_prices"]
 
 
+def test_a_feed_slower_than_its_rows(stock):
+    slow = Market(stock.time, stock.price[:, np.arange(79) // 3 * 3]).arrays()
+    assert level(slow, measure="bipower") == pytest.approx(level(slow, measure="bipower", sampling="15min"))
+
+
 def test_zeros_from_the_tick_are_true_returns(stock):
     time, price = stock.arrays()
     series, ledger = prepared((time, np.round(price / price[0] * 10, 2)))

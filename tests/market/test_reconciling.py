@@ -26,7 +26,9 @@ def test_opens_on_another_basis_are_left_out(stock, factor):
     assert "different bases" in said(ledger)
 
 
-@pytest.mark.parametrize(("held", "steps"), [([0.5], 1), ([0.2], 1), ([0.3, 0.7], 2), ([1.6], 1)])
+@pytest.mark.parametrize(
+    ("held", "steps"), [([0.5], 1), ([0.2], 1), ([0.3, 0.7], 2), ([1.6], 1), ([0, 0.5], 2)]
+)
 def test_a_stale_open_is_joined_to_the_night(stock, held, steps):
     price = stock.price.copy()
     night = np.log(price[1:, :1] / price[:-1, -1:])
@@ -75,7 +77,7 @@ def test_evenings_under_the_next_trading_date(opens, steps, pause, in_true_order
 
 
 @pytest.mark.parametrize("days", [slice(400, None), slice(None, 90), slice(200, 230)])
-@pytest.mark.parametrize("hours", [-8, 1, 5.5])
+@pytest.mark.parametrize("hours", [-13, -8, 1, 5.5, 14])
 def test_a_change_of_clock_loses_no_day(stock, days, hours):
     time = stock.time.copy()
     time[days] += np.timedelta64(round(60 * hours), "m")
@@ -142,11 +144,14 @@ def test_venues_that_agree_are_all_kept(stock):
     assert not counted(prepared(quotes(stock, [near] * 4))[1])
 
 
-def test_bars_closed_by_value_give_no_scale_below_one():
+@pytest.mark.parametrize("share", [0.025, 0.07])
+def test_bars_closed_by_value_give_no_scale_below_one(share):
     dense = market(300, steps=390, minutes=1)
-    keep = np.random.default_rng(4).random(dense.time.shape) < 0.025
-    series, _ = prepared(dense.arrays(keep))
+    time, close = dense.arrays(np.random.default_rng(4).random(dense.time.shape) < share)
+    time = time + np.random.default_rng(4).integers(50_000, size=len(time)).astype("m8[ms]")
+    series, ledger = prepared(Market(time[None], close[None]).bars("end"))
     assert series.scale >= 1
     assert series.session_variance <= series.whole_day_variance
-    moves = np.diff(np.log(dense.price[keep])) ** 2 * 252 / 300
+    assert not ledger.counts["shifted_sessions"]
+    moves = np.diff(np.log(close)) ** 2 * 252 / 300
     assert abs(np.nanmean(series.y) - dense.y().mean()) < 4 * np.sqrt(2 / 3 * moves @ moves)

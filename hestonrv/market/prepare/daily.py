@@ -38,7 +38,7 @@ def daily_series(ticks: Ticks, settings: Settings, ledger: Ledger) -> tuple[Real
     zero_share = float(np.sum(returns == 0) / max(len(returns), 1))
     window, ends = group_days(len(closes) - 1, length, settings)
     signature = daily_signature(returns[window[places - 1] >= 0], calendar.per_year)
-    if are_stale(returns, settings, ledger):
+    if are_stale(returns / np.sqrt(spans), settings, ledger):
         moved = returns != 0
         returns, spans, places = returns[moved], np.diff(np.cumsum(spans)[moved], prepend=0), places[moved]
 

@@ -150,7 +150,8 @@ def _sampled(ticks: Ticks, hours: Hours, step: int, settings: Settings, ledger: 
     ):
         hours = Hours(hours.open + late, hours.length - late)
         grid = sample(ticks, opens + late, hours, step)
-    return grid.without_repeats() if are_stale(grid.returns, settings, ledger) else grid, hours
+    stale = are_stale(grid.returns / np.sqrt(grid.slot - grid.start + 1), settings, ledger)
+    return grid.without_repeats() if stale else grid, hours
 
 
 def _sessions(

@@ -15,7 +15,7 @@ from hestonrv._hours import Hours
 from hestonrv.market.exceptions import DominantWindowWarning, MismatchWarning
 from hestonrv.market.ledger import Ledger, Step
 from hestonrv.market.prepare.realized import overnight_scale
-from hestonrv.market.prepare.sampling import Grid, sample
+from hestonrv.market.prepare.sampling import Grid
 from hestonrv.market.prepare.ticks import Ticks
 from hestonrv.market.settings import Settings
 from hestonrv.measures import MEASURES
@@ -60,26 +60,30 @@ class Scale:
 
 
 def stale_opening(ticks: Ticks, grid: Grid, hours: Hours, step: int, ledger: Ledger) -> int:
-    """How long the price takes to catch up with the night; 0 if the open is a true price."""
-    if hours.length == DAY or not _foretold(grid):
+    """How long the price takes to catch up with the night; 0 if the open is a true price.
+
+    Until it has, the move since the last close foretells the next return.
+    """
+    slots = min(max(_LONGEST_STALE // step, 1), len(grid.slot_ends) - 2)
+    if hours.length == DAY or slots < 1:
         return 0
-    for late in range(step, min(max(step, _LONGEST_STALE), hours.length - 2 * step) + 1, step):
-        if not _foretold(sample(ticks, grid.opens + late, Hours(0, hours.length - late), step)):
-            text = (
-                "The night's return foretells the session's first, so the open is no true price, as with "
-                f"an index whose stocks open late. The first {duration_text(late)} were joined to the night."
-            )
-            ledger.record(Step("stale_opens", text), len(grid.opens))
-            return late
-    return 0
-
-
-def _foretold(grid: Grid) -> bool:
-    """Whether the night and the first return go together, by enough to matter."""
-    nights = grid.first[1:] - grid.last[:-1]
-    products = nights * grid.returns[np.searchsorted(grid.session, np.arange(1, len(grid.opens)))]
-    variance = nights @ nights + grid.returns @ grid.returns
-    return bool(abs(products.sum()) > max(_MUCH * variance / 2, _SIGNIFICANT * np.linalg.norm(products)))
+    rows = np.searchsorted(ticks.time, grid.opens[1:, None] + grid.slot_ends[: slots + 1], "right") - 1
+    first, last = grid.first[1:, None], grid.last[:-1, None]
+    opened = ticks.time[rows] >= grid.opens[1:, None]
+    moves = np.hstack([first, np.where(opened, ticks.log_price[rows], first)]) - last
+    products = moves[:, :-1] * np.diff(moves)
+    variance = moves[:, 0] @ moves[:, 0] + grid.returns @ grid.returns
+    least = np.maximum(_MUCH * variance / 2, _SIGNIFICANT * np.linalg.norm(products, axis=0))
+    foretold = np.abs(products.sum(axis=0)) > least
+    if not foretold.any() or foretold[-1]:  # what lasts longer is no fault of the open
+        return 0
+    late = (int(np.flatnonzero(foretold)[-1]) + 1) * step
+    text = (
+        "The night's return foretells the session's first, so the open is no true price, as with an index "
+        f"whose stocks open late. The first {duration_text(late)} were joined to the night."
+    )
+    ledger.record(Step("stale_opens", text), len(grid.opens))
+    return late
 
 
 def find_scale(days: Days, level: float, never_closes: bool, settings: Settings, ledger: Ledger) -> Scale:

@@ -23,6 +23,8 @@ _NIGHT_SHARE = (
     0.45  # of the usual night: longer than lunch, yet shorter than a night in which the clock changes
 )
 _LASTING_SESSIONS = 3  # in a row on one clock, which a late open or a special session is not
+_JITTERS = 8  # an offset is so many times what the lengths of those sessions vary by
+_CENTRES = (0, 8 * HOUR, -8 * HOUR)  # Tokyo is 14 hours ahead of New York, not 10 behind
 _PUNCTUAL_SHARE = 0.6  # of sessions have the usual length, or their ends cannot show a clock
 
 
@@ -74,19 +76,24 @@ def _evening(prices: PriceSeries) -> int | None:
 
 @dataclass(frozen=True)
 class _Timetable:
-    """The pause that parts two sessions, and the usual time of day and length of one."""
+    """The pause that parts two sessions, and the usual time of day and length of one.
+
+    An offset counts from `least_offset` on, and lies within half a day of `centre`.
+    """
 
     night: int
     open: int
     length: int
+    least_offset: float
+    centre: int
 
     def offsets(self, wall: Ints, gaps: Ints) -> tuple[Ints, Ints, Ints]:
         """Each session's first row; and those of the usual length, with how late each of them is."""
         first = np.concatenate([[0], np.flatnonzero(gaps > self.night) + 1])
         lengths = wall[np.append(first[1:], len(wall)) - 1] - wall[first]
         usual = np.flatnonzero(np.abs(lengths - self.length) < _ZONE_STEP // 2)
-        late = (wall[first[usual]] - self.open + DAY // 2) % DAY - DAY // 2
-        return first, usual, (late + _ZONE_STEP // 2) // _ZONE_STEP * _ZONE_STEP
+        late = _lateness(wall[first[usual]], self.open, self.centre)
+        return first, usual, np.where(np.abs(late) >= self.least_offset, late, 0)
 
 
 def on_one_clock(wall: Ints, settings: Settings, ledger: Ledger) -> Ints:
@@ -130,9 +137,23 @@ def _find_timetable(wall: Ints, gaps: Ints) -> _Timetable | None:
     first = before[gaps > night] + 1
     lengths = wall[first[1:] - 1] - wall[first[:-1]]
     length = int(np.quantile(lengths, 0.5, method="higher"))
-    if not HOUR <= length < DAY or np.mean(np.abs(lengths - length) < _ZONE_STEP // 2) < _PUNCTUAL_SHARE:
+    jitter = float(np.quantile(np.abs(lengths - length), _PUNCTUAL_SHARE))
+    if not HOUR <= length < DAY or jitter >= _ZONE_STEP // 2:
         return None
-    return _Timetable(night, commonest(wall[first] % DAY // _CUT_STEP) * _CUT_STEP, length)
+    opens = wall[first]
+    usual = commonest(opens % DAY // _CUT_STEP) * _CUT_STEP
+
+    def weekend(centre: int) -> int:
+        """The sessions that these offsets put on the two quietest days of the week."""
+        days = (opens - _lateness(opens, usual, centre) - usual + DAY // 2) // DAY
+        return int(np.sort(np.bincount(days % 7, minlength=7))[:2].sum())
+
+    return _Timetable(night, usual, length, _JITTERS * jitter, min(_CENTRES, key=weekend))
+
+
+def _lateness(opens: Ints, usual: int, centre: int) -> Ints:
+    late = (opens - usual - centre + DAY // 2) % DAY + centre - DAY // 2
+    return (late + _ZONE_STEP // 2) // _ZONE_STEP * _ZONE_STEP
 
 
 def _carried(sessions: Ints, offsets: Ints, count: int) -> Ints:

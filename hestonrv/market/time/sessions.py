@@ -22,6 +22,7 @@ _BUSY_DAYS, _BUSY_SHARE = (
 _LONGEST_INTRADAY_GAP = 20 * HOUR  # short of a day, as daily stamps wander with daylight saving
 _GAPS_SAMPLED = 100_000  # enough for a median and a mode
 _ON_GRID = 0.8  # of the gaps are whole periods, if the stamps lie on a grid
+_OF_ONE_LENGTH = 0.25  # of the gaps between bars, even if a session has only two or three
 _TYPICAL_QUANTILE = 0.45  # just under the median, so that with two prices a day it is not the night
 _STEP_SLACK = 0.9  # stamps that lag a round step by a little still have that step
 _LAST_MOMENT = 5  # a stamp in the last fifth of a bar, and its last minute, stands for the bar's end
@@ -52,7 +53,9 @@ def find_spacing(time: Ints, bars: bool) -> Spacing:
     rows = np.arange(0, len(time) - 1, len(time) // (2 * _GAPS_SAMPLED) * 2 + 1)
     gaps = time[rows + 1] - time[rows]
     period = commonest(gaps)
-    regular = bars or (period >= SECOND and np.mean(gaps % period == 0) > _ON_GRID)
+    # Long bars miss the grid at each night. Those closed by volume or value have no usual length at all.
+    timed = bars and np.mean(gaps == period) > _OF_ONE_LENGTH
+    regular = timed or (period >= SECOND and np.mean(gaps % period == 0) > _ON_GRID)
     return Spacing(int(np.quantile(gaps, _TYPICAL_QUANTILE, method="lower")), period if regular else None)
 
 

@@ -18,23 +18,29 @@ _NEARBY = 25  # moves on each side, which say what size is usual
 
 
 def are_stale(returns: Floats, settings: Settings, ledger: Ledger) -> bool:
-    """Whether a repeated price is to be taken for no new price, so that the next return spans it."""
+    """Whether a repeated price is to be taken for no new price, so that the next return spans it.
+
+    The `returns` are per root of the time that they span.
+    """
     zeros = returns == 0
-    if not settings.keep("stale", lambda: settings.cleans("stale_prices") and _larger_after_zeros(returns)):
+    if not settings.keep("stale", lambda: settings.cleans("stale_prices") and _hide_moves(returns)):
         return False
     text = (
-        f"{zeros.mean():.0%} of the sampled prices repeat the one before, and the next move is then larger. "
+        f"{zeros.mean():.0%} of the sampled prices repeat the one before, more than the tick explains. "
         "They were taken for stale, and each return spans the time since the last new price."
     )
     ledger.record(Step("stale_prices", text), zeros.sum())
     return True
 
 
-def _larger_after_zeros(returns: Floats) -> bool:
+def _hide_moves(returns: Floats) -> bool:
     moves = np.flatnonzero(returns)
     after_zero = np.diff(moves, prepend=-1) > 1
-    if len(moves) > (1 - _FEWEST_ZEROS) * len(returns) or min(after_zero.sum(), np.sum(~after_zero)) < 2:
+    if len(moves) > (1 - _FEWEST_ZEROS) * len(returns) or after_zero.sum() < 2:
         return False
+    in_a_row, by_chance = np.sum(~after_zero), len(moves) ** 2 / len(returns)
+    if in_a_row < 2 or in_a_row < by_chance / 2:  # a slow feed, sampled faster than it is updated
+        return bool(in_a_row < by_chance - _SIGNIFICANT * np.sqrt(by_chance))
     sizes = np.abs(returns[moves])
     sizes /= local_mean(sizes, sizes > 0, _NEARBY)
     late, prompt = sizes[after_zero], sizes[~after_zero]
