@@ -133,6 +133,10 @@ def _own_time(table: Table, times: list[tuple[int, ...]], price: int) -> tuple[i
     """Where tables stand side by side, each with its dates, the price takes those just left of it."""
     if not table.header:
         return times[0]
-    names = {columns: words(table.header[columns[0]])[:1] for columns in times}
-    twins = [columns for columns in times if names[columns] == names[times[0]] and columns[0] < price]
-    return max(twins) if twins and max(twins)[0] > max(times[0]) + 1 else times[0]
+    best, fields = times[0], {columns: words(table.headings[columns[0]].field) for columns in times}
+    twins = [columns for columns in times if fields[columns][:1] == fields[best][:1] and columns[0] < price]
+    if not twins:
+        return best
+    nearest = max(twins)
+    alike = [w for w in fields[nearest] if w.isalpha()] == [w for w in fields[best] if w.isalpha()]
+    return nearest if nearest[0] > max(best) + 1 or (best[0] > price and alike) else best

@@ -55,6 +55,8 @@ def split(line: str, separator: str) -> list[str]:
 def find_shape(name: str, lines: list[str], options: ReadOptions) -> Shape:
     """The shape of the table that begins with these lines."""
     skipped, separators = options.header_rows or 0, options.separator or _USUAL_SEPARATORS
+    if " " in (options.date_format or "") and all(re.search("[\t;|,]", line) for line in lines[-2:]):
+        separators = options.separator or separators.rstrip(" ")  # the blanks are those of the stamps
     separator, data = _best_split(lines[skipped : skipped + _FEW_LINES], separators)
     if len(data) < _MOSTLY_DATA * _FEW_LINES and len(lines) > skipped + _FEW_LINES:
         separator, data = _best_split(lines[skipped:], separators)

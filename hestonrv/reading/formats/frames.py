@@ -92,7 +92,8 @@ def _from_pandas(source: Any, budget: Budget) -> Table:
     shared = set.intersection(*map(set, names[len(levels) :])) if frame.shape[1] > 1 else set()
     header = [" ".join(str(part) for part in name if part not in {None, *shared}).strip() for name in names]
     data = pl.LazyFrame({str(i): _column(column) for i, column in enumerate(columns)})
-    return frame_table("the data frame", data, header, budget)
+    name = " of ".join(["the data frame", *sorted(str(part) for part in shared if part)])
+    return frame_table(name, data, header, budget)
 
 
 def _column(values: Any) -> pl.Series:

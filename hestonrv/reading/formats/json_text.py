@@ -87,7 +87,7 @@ def _is_lines(opening: str) -> bool:
 
 def _values(name: str, content: bytes | bytearray, lines_before: int = 0) -> list[Any]:
     """The JSON values that follow each other in the text."""
-    text, values, end = content.decode(errors="replace"), [], 0
+    text, values, end = content.decode(errors="replace").rstrip(), [], 0
     while (gap := _BETWEEN_VALUES.match(text, end)) and gap.end() < len(text):
         try:
             value, end = _DECODER.raw_decode(text, gap.end())

@@ -16,6 +16,7 @@ from hestonrv.reading.timestamps.suffixes import ZONE_HOURS
 _PROBED_ROWS = 20
 _FINAL_ZONE = r"\s*%[:#]?[zZ]$"
 _FINAL_ZONE_TEXT = r"(\s*(?:[-+]\d\d:?(?:\d\d)?(?::00)?|[A-Za-z_/]+))$"
+_OF_POLARS = r"%[-_.\dFTDRrekls+]"  # directives that strptime lacks, and that are read all the same
 _CENTURIES = {f"{year:02}": str(full_year(year)) for year in range(100)}
 
 
@@ -34,11 +35,10 @@ def in_iso(stamps: pl.Series, date_format: str) -> pl.Series:
     bare, pattern, zones = _without_zones(stamps, date_format)
     probe = bare.gather_every(1 + len(bare) // _PROBED_ROWS)
     expected, quick = _by_python(probe, pattern), _by_polars(probe, pattern)
-    if quick is None:
+    if not expected.count() and (quick is None or not quick.count()):
         _check_format(pattern, date_format)
-    # To polars, a bare %f counts nanoseconds, and %z is only a way to UTC.
-    differs = expected.count() and re.search(r"(?<!\.)%f|%z", pattern)
-    agrees = quick is not None and not differs and (quick.str.slice(2) == expected.str.slice(2)).all()
+    keeps_offset = "%z" not in pattern or not expected.count()  # polars moves the times to UTC
+    agrees = quick is not None and keeps_offset and (quick.str.slice(2) == expected.str.slice(2)).all()
     iso = _by_polars(bare, pattern) if agrees else None
     iso = bare.clear(len(bare)) if iso is None else iso
     if expected.count() and len(rest := iso.is_null().arg_true()):
@@ -61,8 +61,9 @@ def _without_zones(stamps: pl.Series, date_format: str) -> tuple[pl.Series, str,
 
 
 def _by_polars(stamps: pl.Series, pattern: str) -> pl.Series | None:
+    pattern = pattern.replace(".%f", "%.f").replace("%f", "%9f")  # to polars, %f counts nanoseconds
     try:
-        times = stamps.str.to_datetime(pattern.replace(".%f", "%.f"), time_unit="us", strict=False)
+        times = stamps.str.to_datetime(pattern, time_unit="us", strict=False)
     except pl.exceptions.PolarsError:
         return None
     return times.dt.to_string("%Y-%m-%dT%H:%M:%S%.6f")
@@ -80,6 +81,6 @@ def _check_format(pattern: str, date_format: str) -> None:
     try:
         datetime.strptime("", pattern)
     except (ValueError, re.error) as error:
-        if "does not match" not in str(error):
+        if "does not match" not in str(error) and not re.search(_OF_POLARS, pattern):
             reason = "it has a directive twice" if isinstance(error, re.error) else error
             raise DataError(f"--date-format {date_format!r} cannot be used: {reason}") from error

@@ -1,17 +1,10 @@
-from datetime import datetime, timedelta
-
 import numpy as np
 import pandas as pd
 import pytest
+from reading.stamped import TWO_DAYS, table
 
 from hestonrv.errors import DataError
 from hestonrv.reading import read_prices
-
-TWO_DAYS = [datetime(2021, 3, day, 9, 30) + timedelta(minutes=15 * i) for day in (15, 16) for i in range(26)]
-
-
-def table(*stamps, header="time,price"):
-    return "\n".join([header, *(f"{stamp},{100 + i / 10}" for i, stamp in enumerate(stamps))])
 
 
 @pytest.mark.parametrize(
@@ -36,6 +29,14 @@ def table(*stamps, header="time,price"):
         ("20210315093000", "2021-03-15T09:30:00"),
         ("202103150930", "2021-03-15T09:30:00"),
         ("15.03.2021 09.30.00", "2021-03-15T09:30:00"),
+        ("2021-03-15 01-PM", "2021-03-15T13:00:00"),
+        ("3/15/2021 12 AM", "2021-03-15T00:00:00"),
+        ("15-Mar-2021 9pm", "2021-03-15T21:00:00"),
+        ("15 Dec 2021 09", "2021-12-15T09:00:00"),
+        ("15.03.2021 9h", "2021-03-15T09:00:00"),
+        ("2021-03-15T13Z", "2021-03-15T13:00:00+00:00"),
+        ("2021-03-15 13+05:30", "2021-03-15T13:00:00+05:30"),
+        ("2021031513", "2021-03-15T13:00:00"),
         ("2021-03-14 24:00", "2021-03-15T00:00:00"),
         ('"Monday, March 15th, 2021"', "2021-03-15T00:00:00"),
         ("15. März 2021", "2021-03-15T00:00:00"),
@@ -66,6 +67,8 @@ def test_forms_of_a_time(read, stamp, expected):
         ("Time,Date,Close\n9:30:01 PM,2021-03-15 00:00:00,5.1", "2021-03-15T21:30:01"),
         ("20210315,92500,5.1,10\n20210315,92800,5.1,900\n20210315,93000,5.2,20", "2021-03-15T09:30:00"),
         ("Date,Hour,Close\n2021-03-15,8,5.1\n2021-03-15,9,5.1\n2021-03-15,10,5.2", "2021-03-15T10:00:00"),
+        ("Date,Hour,Close\n2021-03-15,1 PM,5.1", "2021-03-15T13:00:00"),
+        ("2021-03-15 12-PM,5.1\n2021-03-15 01-PM,5.2", "2021-03-15T13:00:00"),
         ("year,month,day,hour,minute,close\n2021,3,15,9,5,5.1", "2021-03-15T09:05:00"),
         ("date,stamp,close\n2021-03-15,2021-03-15 09:30,5.1", "2021-03-15T09:30:00"),
         ("expiry,date,close\n2021-06-18,2021-03-15,5.1", "2021-03-15T00:00:00"),
@@ -75,36 +78,6 @@ def test_forms_of_a_time(read, stamp, expected):
 )
 def test_which_columns_make_the_time(read, text, expected):
     assert read(text).describe()["last_time"] == expected
-
-
-def test_day_or_month_first_is_not_guessed(read):
-    text = table("01/02/2021", "01/03/2021", "01/04/2021")
-    with pytest.raises(
-        DataError, match=r"--date-order dmy \(2021-02-01\) or --date-order mdy \(2021-01-02\)"
-    ):
-        read(text)
-    assert read(text, date_order="dmy").describe()["last_time"] == "2021-04-01T00:00:00"
-    assert read(text, date_order="mdy").describe()["last_time"] == "2021-01-04T00:00:00"
-
-
-def test_the_order_of_the_rows_can_settle_day_or_month(read):
-    series = read(table("01/02/2021", "05/02/2021", "02/03/2021", "04/03/2021"))
-    assert series.describe()["last_time"] == "2021-03-04T00:00:00"
-
-
-def test_the_year_may_come_before_a_month_name(read):
-    assert read(table("19-Jan-15", "19-Jan-16", "19-Jan-17")).describe()["last_time"] == "2019-01-17T00:00:00"
-    assert read(table("15-Jan-19", "16-Jan-19", "17-Jan-19")).describe()["last_time"] == "2019-01-17T00:00:00"
-
-
-def test_day_or_month_is_settled_on_all_rows(read, small_blocks):
-    stamps = [f"{day:02}/01/2021 10:{minute:02}" for day in range(1, 14) for minute in range(60)]
-    assert read(table(*stamps)).describe()["last_time"] == "2021-01-13T10:59:00"
-
-
-def test_a_wrong_date_order_is_refused_with_its_line(read):
-    with pytest.raises(DataError, match=r"8 lines without a readable time \(first: line 14\)"):
-        read(table(*(f"{day}/01/2021" for day in range(1, 21))), date_order="mdy")
 
 
 def test_one_impossible_time_is_counted(read):
@@ -169,12 +142,6 @@ def test_flags_for_rare_forms(read, stamp, options, expected):
     assert read(table(stamp), **options).describe()["first_time"] == expected
 
 
-def test_rows_of_one_time_stay_in_the_order_they_happened(read):
-    newest_first = table("2021-03-15 10:02", "2021-03-15 10:01", "2021-03-15 10:01", "2021-03-15 10:00")
-    assert read(newest_first).price.tolist() == [100.3, 100.2, 100.1, 100.0]
-    assert read(newest_first, order="ascending").price.tolist() == [100.3, 100.1, 100.2, 100.0]
-
-
 @pytest.mark.parametrize(
     ("header", "form"),
     [
@@ -209,12 +176,6 @@ def test_a_data_frame_with_a_typed_time_of_day(dateless):
         {"date": times.normalize(), "time": clock, "price": np.linspace(100, 101, len(times))}
     )
     assert read_prices(frame).time.tolist() == TWO_DAYS
-
-
-@pytest.mark.parametrize("step", [1, -1])
-def test_a_twelve_hour_clock_without_am_or_pm_is_refused(read, step):
-    with pytest.raises(DataError, match="12-hour clock"):
-        read(table(*(f"{t:%Y-%m-%d %I:%M}" for t in TWO_DAYS[::step])))
 
 
 def test_a_column_named_time_may_hold_epochs_of_the_future(read):

@@ -1,4 +1,4 @@
-"""Numbers, separators, headers and damaged lines."""
+"""Separators, headers and damaged lines."""
 
 import numpy as np
 import pytest
@@ -11,43 +11,6 @@ PRICES = [100.5 + day for day in range(1, 29)]
 
 def lines(*rows):
     return "\n".join(["date,close,volume", *rows]) + "\n"
-
-
-@pytest.mark.parametrize(
-    ("cell", "value"),
-    [
-        ("1,234.5", 1234.5),
-        ("1.234,5", 1234.5),
-        ("1\u202f234,5", 1234.5),
-        ("1'234.50", 1234.5),
-        ("1,23,456.5", 123456.5),
-        ("$1,234.50", 1234.5),
-        ("12,50 €", 12.5),
-        ("R$ 12,50", 12.5),
-        ("１２．５", 12.5),
-        ("1,25E+01", 12.5),
-        ("0,123", 0.123),
-        ("1.234", 1.234),
-    ],
-)
-def test_forms_of_a_number(read, cell, value):
-    assert read(f"date;close\n2021-03-15;{cell}").price.tolist() == [value]
-
-
-def test_a_comma_that_could_be_either_is_not_guessed(read):
-    text = 'date,close,change\n2021-03-15,"71,500",{}\n2021-03-16,"71,900",{}'
-    with pytest.raises(DataError, match="--decimal"):
-        read(text.format("", ""))
-    assert read(text.format("", ""), decimal="comma").price[0] == 71.5
-    assert read(text.format("0.1%", "0.56%")).price[0] == 71500
-
-
-def test_a_change_of_decimal_mark_far_down_is_refused(read, small_blocks):
-    rows = [f"{1_600_000_000 + i};{'101,5' if i < 500 else '101.5'}" for i in range(600)]
-    with pytest.raises(
-        DataError, match=r"100 lines where 'price' is not a number \(first: line 502, '101.5'"
-    ):
-        read("\n".join(["time;price", *rows]))
 
 
 @pytest.mark.parametrize("mark", ["", ".", "NA", "#N/A N/A", "null", "-", "NaN", "inf"])
@@ -120,6 +83,11 @@ def test_a_second_header_in_another_order_is_refused(read):
         "date,close\n2021-03-15,10.5,\n2021-03-16,11.5,",
         'date,close,remark\n2021-03-15,10.5,a 5" screen\n2021-03-16,11.5,"one, two"',
         "Daily report,\n,\n2021-03-15,10.5\n2021-03-16,11.5",
+        "Date,Close\n2021-03-15,09:30:00,10.5\n2021-03-15,09:35:00,11.5",
+        "Date,Close\n20210315,093000,10.5\n20210315,093500,11.5",
+        "Symbol,Timestamp,Close,Volume\nSPY,2021-03-15,09:30,10.5,7\nSPY,2021-03-15,09:35,11.5,9",
+        "Open,Close\n2021-03-15 09:30,9.5,10.5\n2021-03-15 09:35,12.5,11.5",
+        "Open,Close\n20210315,9.5,10.5\n20210316,12.5,11.5",
         "Prices\n2021-03-15,10.5\n2021-03-16,11.5",
     ],
 )

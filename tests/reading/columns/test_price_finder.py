@@ -2,29 +2,24 @@
 
 import numpy as np
 import pytest
+from reading.daily import (
+    DAYS,
+    HIGH,
+    IDS,
+    LOW,
+    MILLIS,
+    OPEN,
+    OTHER,
+    PRICE,
+    RETURNS,
+    SIZE,
+    VARIANCE,
+    N,
+    csv,
+    long_file,
+)
 
 from hestonrv.errors import DataError
-
-N = 300
-DAYS = np.busday_offset("2020-01-02", np.arange(N))
-RNG = np.random.default_rng(1)
-PRICE, OTHER = (np.round(level * np.exp(np.cumsum(RNG.normal(0, 0.01, N))), 2) for level in (100, 40))
-OPEN = np.round(np.r_[100, PRICE[:-1]] + RNG.normal(0, 0.1, N), 2)
-HIGH, LOW = np.maximum(OPEN, PRICE) + 0.25, np.minimum(OPEN, PRICE) - 0.25
-SIZE = RNG.integers(1, 5000, N)
-RETURNS = RNG.normal(0, 0.01, N)
-VARIANCE = 1e-4 * np.exp(RNG.normal(0, 0.6, N))
-MILLIS = 1_600_000_000_000 + np.cumsum(RNG.integers(0, 900, N))
-IDS = np.arange(N) + 7_000_000
-
-
-def csv(header, *columns):
-    rows = zip(*(np.broadcast_to(column, N) for column in columns), strict=True)
-    return "".join([header + "\n" * bool(header), *(",".join(map(str, row)) + "\n" for row in rows)])
-
-
-def long_file(header):
-    return csv(header, DAYS, "AAA", PRICE) + csv("", DAYS, "BBB", OTHER)
 
 
 @pytest.mark.parametrize(
@@ -76,19 +71,6 @@ def test_quotes_give_their_mid(read, text):
     assert series.kind == "quotes"
 
 
-def test_a_blank_side_is_unchanged_and_a_zero_side_is_no_quote(read):
-    series = read("time,bid,ask\n1600000000,10,12\n1600000001,,14\n1600000002,0,14")
-    assert series.price.tolist() == [11, 12, 0]
-
-
-def test_the_adjusted_close_is_taken_only_across_a_split(read):
-    header, before = "Date,Open,Close,Adj Close", np.arange(N) < 200
-    dividend = read(csv(header, DAYS, OPEN, PRICE, PRICE * np.where(before, 0.99, 1)))
-    split = read(csv(header, DAYS, OPEN * (1 + before), PRICE * (1 + before), PRICE))
-    assert (dividend.price_column, split.price_column) == ("Close", "Adj Close")
-    np.testing.assert_allclose(np.c_[split.open, split.price], np.c_[OPEN, PRICE])
-
-
 @pytest.mark.parametrize(
     ("text", "flag", "options"),
     [
@@ -118,28 +100,6 @@ def test_an_ambiguous_file_names_the_flag_and_the_flag_works(read, text, flag, o
     with pytest.raises(DataError, match=flag):
         read(text)
     np.testing.assert_array_equal(read(text, **options).price, PRICE)
-
-
-def test_tables_side_by_side_keep_their_own_dates(read):
-    text = csv(
-        "BBB,,,AAA,\nDate,PX_LAST,,Date,PX_LAST", DAYS - np.timedelta64(700, "D"), OTHER, "", DAYS, PRICE
-    )
-    np.testing.assert_array_equal(read(text, ticker="AAA").time, DAYS)
-
-
-def test_ticks_of_two_tickers_are_noticed_without_a_known_column(read):
-    text = csv("time,what,price", MILLIS, "x", PRICE) + csv("", MILLIS + 1, "y", OTHER)
-    with pytest.raises(DataError, match="as if there were several tickers"):
-        read(text)
-
-
-def test_a_second_ticker_far_down_is_noticed(read, small_blocks):
-    text = csv("date,symbol,close", DAYS, np.where(np.arange(N) < N - 2, "FB", "META"), PRICE)
-    with pytest.raises(DataError, match="several tickers"):
-        read(text)
-    assert len(read(text, ticker_column="none").price) == N
-    with pytest.raises(DataError, match="only of 'FB', 'META'"):
-        read(text, ticker="MSFT")
 
 
 @pytest.mark.parametrize(
@@ -188,3 +148,17 @@ def test_the_top_of_an_order_book(read):
     rows = [f"2021-03-15 09:30:0{i},10{i}.5,10{i}.0,10{i}.9,9{i}.0" for i in range(5)]
     series = read("\n".join(["time,asks[0].price,bids[0].price,asks[1].price,bids[1].price", *rows]))
     assert series.price[0] == 100.25
+
+
+@pytest.mark.parametrize("order", ["ochl", "ohlc", "lhoc"])
+@pytest.mark.parametrize("moving", [0.2, 0.015])
+def test_nameless_bars_of_a_thin_market(read, order, moving):
+    rng = np.random.default_rng(2)
+    close = PRICE + rng.choice([-2, 2], N)  # the bounce hides which end of a bar meets the next
+    opening = np.where(rng.random(N) < moving, 2 * PRICE - close, close)
+    bar = {"o": opening, "c": close, "h": np.maximum(opening, close), "l": np.minimum(opening, close)}
+    np.testing.assert_array_equal(read(csv("", MILLIS, *(bar[part] for part in order), SIZE)).price, close)
+
+
+def test_a_nameless_close_may_come_before_the_open(read):
+    np.testing.assert_array_equal(read(csv("", MILLIS, PRICE, HIGH, LOW, OPEN)).price, PRICE)
