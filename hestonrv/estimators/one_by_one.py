@@ -53,7 +53,11 @@ def _keep_estimates(records: dict[str, NDArray[Any]], path: int, estimates: Para
             missing.append(name)
     records["given"][path] = _encoded(" ".join(estimates.parameters))
     if missing:
-        records["failure"][path] = _encoded(f"it gave no finite value of {', '.join(missing)}")
+        needless = estimates.warranted is not None and not estimates.warranted
+        reason = (
+            "the path does not warrant the larger model, so it has no" if needless else "it gave no finite"
+        )
+        records["failure"][path] = _encoded(f"{reason} value of {', '.join(missing)}")
     if estimates.doubts:
         records["doubt"][path] = _encoded(str(estimates.doubts[0]))
     if estimates.warranted is not None:

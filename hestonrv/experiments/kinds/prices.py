@@ -46,6 +46,8 @@ class Prices(Experiment):
             raise section.error("a price file has one model, so no lists; add an experiment for each value")
         self.days, self.returns = section["days"].count(_MOST_DAYS), section.get("J", "78").count()
         self.price = section.get("price", "100").positive()
+        if tick := self.model.noise.tick if self.model.noise else 0:
+            self.price = tick * max(1, round(self.price / tick))
         self.opens, self.seconds = _session(section.get("session", "09:30-16:00"))
         self.zone, self.start = (
             _zone(section.get("timezone", "America/New_York")),
