@@ -235,6 +235,8 @@ def _rmse_panels(sheet: Sheet, names: Sequence[str], caption: str, theory: str) 
 def _draw_rmse(axes: Axes, curve: list[Row], style: dict[str, Any]) -> bool:
     """And say whether theory had a line to add."""
     loglog.draw_points(axes, curve, "rmse", "rmse_se", **style)
+    if "bound" in curve[0]:
+        loglog.draw_exact(axes, curve, "bound", color=GREY, linestyle="--", label="Cramér-Rao bound")
     exact, label, line = (
         ("predicted_bias", "exact bias", "-.")
         if math.isnan(curve[0]["predicted_rmse"])
