@@ -1,11 +1,17 @@
-"""The arguments of every command that takes price files, and how such a command prints JSON."""
+"""The arguments of every command that takes price files, and how such a command prints its answers."""
 
 import json
-from typing import Any
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from hestonrv.cli.reading_options import Command, reading_options
+
+if TYPE_CHECKING:
+    from hestonrv.market.tickers import Tickers
 
 # Repeated from the library, which --help must not import. A test keeps the two alike.
 _UNITS = (
@@ -42,7 +48,9 @@ _PREPARING = (
         help="Time between prices, such as 1min. [default: 5min, or the file's if coarser]",
     ),
     click.option(
-        "--window", metavar="LENGTH", help="Such as 1h or 5d. [default: a session, or 5 daily returns]"
+        "--window",
+        metavar="LENGTH",
+        help="Such as 1h or 5d. [default: a session, or 5 daily returns; 1 for mle]",
     ),
     click.option(
         "--overnight",
@@ -52,10 +60,10 @@ _PREPARING = (
     ),
     click.option(
         "--measure",
-        type=click.Choice(["rv", "bipower", "kernel"]),
+        type=click.Choice(["rv", "bipower", "truncated", "kernel", "preaveraged"]),
         default="rv",
         show_default=True,
-        help="Plain, jump-robust or noise-robust realized variance.",
+        help="Plain realized variance, two that withstand jumps, and two that withstand noise.",
     ),
     click.option(
         "--clean/--no-clean",
@@ -94,6 +102,25 @@ def ticker_options(command: Command) -> Command:
         help="Threads for --each-ticker. [default: all cores]",
     )
     return each(workers(command))
+
+
+def stated(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Those that the user gave. The library then knows which defaults it is free to choose by the model."""
+    source = click.get_current_context().get_parameter_source
+    return {name: value for name, value in keywords.items() if source(name) is not ParameterSource.DEFAULT}
+
+
+def show_tickers(
+    tickers: "Tickers[Any]", brief: Callable[[Any], dict[str, str]], as_json: bool, output: Path | None
+) -> None:
+    """Print a row a ticker, with the columns that `brief` makes of an answer, and write tickers.csv."""
+    from hestonrv.reporting.fit.tickers import tickers_text, write_tickers
+
+    click.echo(json_text(tickers.to_list()) if as_json else tickers_text(tickers, brief))
+    if output:
+        click.echo(f"Wrote {write_tickers(tickers, output)}", err=True)
+    if not tickers:
+        raise click.ClickException("every ticker failed.")
 
 
 def json_text(content: Any) -> str:

@@ -4,78 +4,87 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from tqdm import tqdm
 
 from hestonrv.errors import EstimationError
-from hestonrv.estimators import ESTIMATORS, Estimate, ParameterEstimates, estimate_parameters, filter_variance
+from hestonrv.estimators import Estimate, ParameterEstimates
+from hestonrv.filters.design import Design
+from hestonrv.filters.observations import Observations
 from hestonrv.market.checks.estimates import dominant_window
 from hestonrv.market.fit_options import FitOptions
 from hestonrv.market.fitted import Fitted, Sample
 from hestonrv.market.prepare.realized import RealizedSeries
-from hestonrv.market.prepare.windows import FEWEST_DAYS, FEWEST_WINDOWS, too_little
+from hestonrv.market.prepare.windows import check_enough
+from hestonrv.model import Parameter
+
+# The power of the overnight scale with which a factor's parameters grow.
+_SCALE_POWERS = {"theta": 1, "gamma": 0.5, "rho": -0.5, "theta2": 1, "gamma2": 0.5, "rho2": -0.5}
+_PATIENCE = 3  # seconds before a fit shows its progress
 
 
 def estimate(sample: Sample, options: FitOptions, progress: bool = False) -> Fitted:
-    """The parameters of the sample, and its filtered variance."""
+    """The parameters of the sample, and its filtered variance. `progress` shows a bar if that takes long."""
     series = sample.realized
-    _check_enough(series)
-    estimates = _estimate(series, options.estimator.name, options.lag)
+    check_enough(series, sample.signature and sample.signature.step, sample.measure)
+    method = options.estimator.for_model(options.model)
+    if series.J is None and method.needs_J:
+        raise EstimationError(
+            f"The estimator {method.name} needs the number of returns behind each value. State how the "
+            "series was made, as in --session 09:30-16:00 --sampling 5min, or use --estimator qmle."
+        )
+    shape = "{l_bar}{bar}| {elapsed}"
+    with tqdm(
+        total=1, desc="fitting", bar_format=shape, delay=_PATIENCE, leave=False, disable=not progress
+    ) as bar:
+        try:
+            estimates = method.estimate(
+                observations(series), options.lag, lambda done: bar.update(done - bar.n)
+            )
+        except EstimationError as error:
+            raise _no_fit(series, error) from error
     estimates = _with_scale_error(estimates, series.scale_se / series.scale)
-    filtered = filter_variance(series.y, estimates, eps=series.eps, J=series.effective_J)
-    return Fitted(**vars(sample), **vars(estimates), filtered=filtered)
+    assert estimates.variance is not None  # these windows never overlap
+    return Fitted(**vars(sample), **vars(estimates), filtered=estimates.variance.mean)
 
 
-def _check_enough(series: RealizedSeries) -> None:
-    days = series.windows * series.days
-    if series.windows < FEWEST_WINDOWS or days < FEWEST_DAYS:
-        found = f"it fills {series.windows:,} window(s), which cover {days:.0f} trading day(s)"
-        raise too_little(found, series.days)
-
-
-def _estimate(series: RealizedSeries, estimator: str, lag: int | None) -> ParameterEstimates:
-    if series.J is None and ESTIMATORS[estimator].needs_J:
-        raise EstimationError(
-            f"The estimator {estimator} needs the number of returns behind each value. State how the series "
-            "was made, as in --session 09:30-16:00 --sampling 5min, or use --estimator qmle."
-        )
-    try:
-        estimates = estimate_parameters(
-            series.y,
-            eps=series.eps,
-            J=series.effective_J,
-            returns=None if series.returns is None else series.returns / series.return_scale,
-            estimator=estimator,
-            lag="auto" if lag is None else lag * series.eps,
-        )
-    except EstimationError as error:
-        cause = dominant_window(series) or "As a rule a fit needs a year of intraday prices, or ten of daily."
-        raise EstimationError(
-            f"No fit to these {series.windows:,} windows ({series.years:.2g} years, at an average volatility "
-            f"of {math.sqrt(np.nanmean(series.y)):.1%}): {error} {cause}"
-        ) from error
-    if mu := estimates.mu:  # rho needed returns of the size of Y; mu needs them as they were
-        estimate, se, low, high = (series.return_scale * value for value in (mu.estimate, mu.se, *mu.ci))
-        return replace(estimates, mu=Estimate(estimate, se, (low, high)))
-    return estimates
-
-
-def _with_scale_error(estimates: ParameterEstimates, error: float) -> ParameterEstimates:
-    """Add the overnight scale's relative error: theta goes as c, gamma as sqrt(c), rho as 1/sqrt(c)."""
-    rho = estimates.rho and _widened(estimates.rho, error / 2)
-    return replace(
-        estimates,
-        theta=_widened(estimates.theta, error, positive=True),
-        gamma=_widened(estimates.gamma, error / 2, positive=True),
-        rho=rho and replace(rho, ci=(max(rho.ci[0], -1.0), min(rho.ci[1], 1.0))),
+def observations(series: RealizedSeries) -> Observations:
+    """The series as the estimators take it. A lone return's square adds nothing to that return."""
+    return Observations(
+        None if series.J == 1 and series.log_returns is not None else series.y,
+        series.log_returns,
+        Design.checked(series.eps, series.effective_J, None),
+        log_returns=True,
+        own_returns=series.own_returns,
+        return_scale=series.return_scale,
     )
 
 
-def _widened(old: Estimate, error: float, positive: bool = False) -> Estimate:
+def _no_fit(series: RealizedSeries, error: EstimationError) -> EstimationError:
+    cause = dominant_window(series) or "As a rule a fit needs a year of intraday prices, or ten of daily."
+    return EstimationError(
+        f"No fit to these {series.windows:,} windows ({series.years:.2g} years, at an average volatility "
+        f"of {math.sqrt(np.nanmean(series.y)):.1%}): {error} {cause}"
+    )
+
+
+def _with_scale_error(estimates: ParameterEstimates, error: float) -> ParameterEstimates:
+    """Add the relative `error` of the overnight scale to each parameter that depends on the scale."""
+    widened = {
+        each.name: _widened(value, abs(_SCALE_POWERS[each.name]) * error, each)
+        for each in estimates.declared
+        if each.name in _SCALE_POWERS and (value := estimates.parameters[each.name])
+    }
+    extra = {name: widened.pop(name, value) for name, value in estimates.extra.items()}
+    return replace(estimates, extra=extra, **widened)  # type: ignore[arg-type]
+
+
+def _widened(old: Estimate, error: float, parameter: Parameter) -> Estimate:
     """The estimate with an independent relative error added, on a log scale if it must stay positive."""
-    value, (low, high) = old.estimate, old.ci
-    if positive and low > 0:
-        below, above = (math.hypot(math.log(end / value), 1.96 * error) for end in old.ci)
+    value, (least, most), reach = old.estimate, parameter.bounds, 1.96 * error
+    if least > 0 and old.ci[0] > 0:
+        below, above = (math.hypot(math.log(end / value), reach) for end in old.ci)
         low, high = value * math.exp(-below), value * math.exp(above)
     else:
-        below, above = (math.hypot(end - value, 1.96 * error * value) for end in old.ci)
-        low, high = value - below, value + above
+        below, above = (math.hypot(end - value, reach * value) for end in old.ci)
+        low, high = max(value - below, min(least, 0)), min(value + above, most)
     return Estimate(value, math.hypot(old.se, error * value), (low, high))

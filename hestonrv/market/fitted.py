@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from hestonrv._arrays import Floats
+import numpy as np
+
+from hestonrv._arrays import Floats, Ints
 from hestonrv.errors import HestonWarning
 from hestonrv.estimators import Estimate, ParameterEstimates
 from hestonrv.market.prepare.realized import RealizedSeries
@@ -46,43 +48,89 @@ class Fitted(Reading, ParameterEstimates):
     warnings: tuple[HestonWarning, ...]
 
     @property
-    def parameters(self) -> dict[str, Estimate | None]:
-        """The five estimates by name."""
-        return {name: getattr(self, name) for name in ("kappa", "theta", "gamma", "rho", "mu")}
-
-    @property
     def current_variance(self) -> float:
-        """The filtered V at the end of the last window."""
+        """The filtered V at the end of the last window; with two factors, their sum."""
         return float(self.filtered[-1])
-
-    @property
-    def long_run_volatility(self) -> float:
-        """sqrt(theta)."""
-        return math.sqrt(self.theta.estimate)
-
-    @property
-    def half_life(self) -> float:
-        """The years in which V is expected to go half of the way to theta."""
-        return math.log(2) / self.kappa.estimate
-
-    @property
-    def feller_ratio(self) -> float:
-        """2 kappa theta / gamma^2."""
-        return Heston(self.kappa.estimate, self.theta.estimate, self.gamma.estimate).feller_ratio
 
     @property
     def model(self) -> Heston:
         """The fitted model, started at the current variance, to simulate from."""
-        values = {name: value.estimate for name, value in self.parameters.items() if value}
-        return Heston(**values, v0=self.current_variance)
+        factors = self.variance and self.variance.factors
+        starts = [self.current_variance] if factors is None else factors[-1].tolist()
+        return Heston.from_values(self.stationary_model.values(), *starts)
 
     @property
-    def quantlib(self) -> dict[str, float | None]:
-        """The parameters under the names of QuantLib's HestonProcess."""
-        return {
+    def long_run_volatility(self) -> float:
+        """The root of V's long-run mean, which is the sum of the factors' thetas. It leaves jumps out."""
+        return math.sqrt(self.stationary_model.mean_variance)
+
+    @property
+    def half_life(self) -> float:
+        """The years in which V, or its faster factor, is expected to go half of the way to theta."""
+        return math.log(2) / self.kappa.estimate
+
+    @property
+    def feller_ratio(self) -> float:
+        """2 kappa theta / gamma^2; with two factors, that of the faster."""
+        return self.stationary_model.feller_ratio
+
+    @property
+    def factors(self) -> list["FittedFactor"]:
+        """What follows for each factor of the variance, the faster first."""
+        kappas = (self.kappa, self.extra.get("kappa2"))
+        return [
+            FittedFactor(
+                float(each.v0), self._days(kappa.estimate), self._days_between(kappa), each.feller_ratio
+            )
+            for each, kappa in zip(self.model.factors, filter(None, kappas), strict=False)
+        ]
+
+    @property
+    def mean_return(self) -> float | None:
+        """The average increment of R a year: what mu would be, if returns did not depend on the variance."""
+        returns = self.realized.returns
+        return None if returns is None else float(np.nanmean(returns)) / self.realized.eps
+
+    @property
+    def jumps(self) -> Ints | None:
+        """The windows that more likely than not hold a jump. None if the model has no jumps."""
+        chances = self.variance and self.variance.jump_chances
+        if chances is None:
+            return None
+        return np.flatnonzero((chances > 0.5) & bool(self.warranted))
+
+    @property
+    def quantlib(self) -> dict[str, float | None] | None:
+        """The arguments of QuantLib's HestonProcess, or BatesProcess. It has no process with two factors."""
+        model = self.model
+        if len(model.factors) > 1:
+            return None
+        rho = model.rho if self.rho else None
+        heston = {
             "v0": self.current_variance,
-            "kappa": self.kappa.estimate,
-            "theta": self.theta.estimate,
-            "sigma": self.gamma.estimate,
-            "rho": self.rho.estimate if self.rho else None,
+            "kappa": model.kappa,
+            "theta": model.theta,
+            "sigma": model.gamma,
         }
+        jumps = (
+            {"lambda": model.jumps.rate, "nu": model.jumps.mean, "delta": model.jumps.sd}
+            if model.jumps
+            else {}
+        )
+        return {**heston, "rho": rho, **jumps}
+
+    def _days(self, kappa: float) -> float:
+        return math.log(2) / kappa * self.realized.days_per_year
+
+    def _days_between(self, kappa: Estimate) -> tuple[float, float | None]:
+        low, high = kappa.ci
+        return self._days(high), self._days(low) if low > 0 else None
+
+
+class FittedFactor(NamedTuple):
+    """One factor of the variance. The half-life's interval has no upper end if kappa's reaches zero."""
+
+    current_variance: float
+    half_life_days: float
+    half_life_days_ci: tuple[float, float | None]
+    feller_ratio: float

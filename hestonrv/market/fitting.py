@@ -5,17 +5,19 @@ check(estimate(prepare(read(source, options), options, ledger), options))
 
 import warnings
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, Protocol, TypeAlias, TypeVar
 
 from hestonrv.errors import HestonError, HestonWarning
-from hestonrv.market.checks.estimates import model_warnings
+from hestonrv.market.checks.estimates import fit_warnings
+from hestonrv.market.checks.prices import data_warnings, volatility_index
 from hestonrv.market.estimating import estimate
 from hestonrv.market.exceptions import TooLittleDataError
-from hestonrv.market.fit_options import FitOptions
+from hestonrv.market.fit_options import DEFAULT_ESTIMATOR, DEFAULT_MEASURE, FitOptions
 from hestonrv.market.fitted import Fitted, Reading, Sample
 from hestonrv.market.ledger import Ledger
-from hestonrv.market.options import Measure, Overnight, Stamps, Units
-from hestonrv.market.prepare.pipeline import realize
+from hestonrv.market.options import Overnight, Stamps, Units
+from hestonrv.market.prepare import pipeline
 from hestonrv.market.result import FitResult, Preview
 from hestonrv.reading import PriceSeries, read_prices
 
@@ -24,7 +26,8 @@ class Answer(Protocol):
     """What is made of one series, such as a fit or a forecast."""
 
     @property
-    def warnings(self) -> tuple[HestonWarning, ...]: ...
+    def warnings(self) -> tuple[HestonWarning, ...]:
+        """The reasons to doubt it."""
 
 
 AnswerT = TypeVar("AnswerT", bound=Answer)
@@ -42,34 +45,49 @@ def fit(
     sampling: str | None = None,
     window: str | None = None,
     overnight: Overnight | None = None,
-    measure: Measure = "rv",
+    measure: str = DEFAULT_MEASURE,
     clean: bool = True,
     realized: str | None = None,
     units: Units | None = None,
-    estimator: str = "qmle",
+    estimator: str = DEFAULT_ESTIMATOR,
     lag: int | None = None,
+    model: str | None = None,
+    progress: bool = False,
     **layout: Any,
 ) -> FitResult:
-    """Fit the Heston model to prices. Whatever is None is worked out, and shown in the result's `guesses`.
+    """Fit the Heston model, or an extension of it, to prices.
 
-    source: a file, a folder, a list of files, a pandas or polars object, or a pair (times, prices).
-    session: the hours to use, such as "09:30-16:00" or "18:00-17:00", or "24/5" or "24/7".
-    timezone: the IANA zone of the session's clock. Stamps that have a zone are converted to it; those that
-        have none are taken to be in it, unless `stamped_in` names the zone they were written in.
-    stamps: whether a bar is stamped at its "start" or its "end".
-    days_per_year: trading days in a year; 252 for weekdays and 365 for 24/7.
-    sampling: the time between sampled prices, such as "1min"; five minutes, or the data's spacing if coarser.
-    window: the length of a window, such as "1h" or "5d"; one session, or five daily returns.
-    overnight: "scale" brings the variance to whole days; "drop" leaves it within sessions. Prices are
+    Whatever is None is worked out, and shown in the result's `guesses`.
+
+    Parameters
+    ----------
+    source : a file, a folder, a list of files, a pandas or polars object, or a pair (times, prices).
+    session : the hours to use, such as "09:30-16:00" or "18:00-17:00", or "24/5" or "24/7".
+    timezone, stamped_in : the IANA zone of the session's clock. Stamps that have a zone are converted to it;
+        those that have none are taken to be in it, unless `stamped_in` names the zone they were written in.
+    stamps : whether a bar is stamped at its "start" or its "end".
+    days_per_year : trading days in a year; 252 for weekdays and 365 for 24/7.
+    sampling : the time between sampled prices, such as "1min"; five minutes, or the data's own if coarser.
+    window : the length of a window, such as "1h" or "5d"; one session, or five daily returns (one for "mle").
+    overnight : "scale" brings the variance to whole days; "drop" leaves it within sessions. Prices are
         scaled by default, and a ready series is taken as it is.
-    measure: plain "rv", jump-robust "bipower" or noise-robust "kernel".
-    clean: whether to remove bad prints and splits.
-    realized: the column of a ready daily series to fit, in `units`, instead of computing one from prices.
-    estimator: "qmle", "qmle_pinned", "corrected" or "paper". The last two take a `lag`, in windows.
-    layout: overrides of the guesses about a file, named as the command's flags, such as `price_column`.
+    measure : plain "rv"; "bipower" or "truncated" against jumps; "kernel" or "preaveraged" against noise.
+        For "bates" on intraday prices the default is "truncated".
+    clean : whether to remove bad prints and splits, and mend flawed prices.
+    realized, units : the column of a ready daily series to fit, instead of computing one from prices.
+    estimator, lag : "mle", "qmle", "qmle_pinned", "corrected" or "paper". The last two take a lag in windows.
+    model : "heston", "bates" or "two-factor". Stating one implies "mle", unless an estimator is given.
+    progress : whether a long fit shows a bar on standard error.
+    layout : the flags for reading a file, such as `price_column`, `returns`, `sheet`, `start` and `end`.
 
-    Issues a HestonWarning for each reason to doubt the fit. Raises DataError if the prices cannot be read or
-    are too few, and EstimationError if they admit no estimate.
+    Returns
+    -------
+    FitResult : each reason to doubt it is also issued as a HestonWarning.
+
+    Raises
+    ------
+    DataError : if the prices cannot be read or are too few.
+    EstimationError : if they admit no estimate.
     """
     options = FitOptions.of(
         session=session,
@@ -86,26 +104,30 @@ def fit(
         units=units,
         estimator=estimator,
         lag=lag,
+        model=model,
         **layout,
     )
-    return answer(
-        read(source, options),
-        lambda prices, ledger: check(estimate(prepare(prices, options, ledger), options)),
-    )
+    return answer(read(source, options), partial(fit_prices, options, progress=progress))
 
 
 def preview(source: Any, **keywords: Any) -> Preview:
     """What `fit` would make of the source, with the same keywords, however short it is. Estimates nothing."""
     options = FitOptions.of(**keywords)
+    return answer(read(source, options), partial(preview_prices, options))
 
-    def look(prices: PriceSeries, ledger: Ledger) -> Preview:
-        try:
-            windows = prepare(prices, options, ledger).realized.windows
-        except TooLittleDataError:
-            windows = 0
-        return Preview(**vars(_reading(prices, windows, ledger)), warnings=tuple(ledger.warnings))
 
-    return answer(read(source, options), look)
+def fit_prices(options: FitOptions, prices: PriceSeries, ledger: Ledger, progress: bool = False) -> FitResult:
+    """The steps that follow reading."""
+    return check(estimate(prepare(prices, options, ledger), options, progress))
+
+
+def preview_prices(options: FitOptions, prices: PriceSeries, ledger: Ledger) -> Preview:
+    """The same without the estimates, so that too little data is no error."""
+    try:
+        windows = prepare(prices, options, ledger).realized.windows
+    except TooLittleDataError:
+        windows = 0
+    return Preview(**vars(_reading(prices, windows, ledger)), warnings=tuple(ledger.warnings))
 
 
 def answer(prices: PriceSeries, work: Work[AnswerT]) -> AnswerT:
@@ -127,11 +149,15 @@ def read(source: Any, options: FitOptions) -> PriceSeries:
 
 def prepare(prices: PriceSeries, options: FitOptions, ledger: Ledger) -> Sample:
     """The second step: Y and the returns of each window. What it guesses and doubts goes in the ledger."""
-    series, signature = realize(prices, options.preparing, ledger)
+    ledger.warnings += filter(None, [volatility_index(prices)])
+    preparing = options.preparing_for(prices)
+    prepared = pipeline.prepare(prices, preparing, ledger)
+    series, signature = prepared.series, prepared.signature
+    ledger.warnings += data_warnings(prices, series, signature)
     return Sample(
         **vars(_reading(prices, series.windows, ledger)),
-        measure=options.reading.realized or options.preparing.measure,
-        overnight=options.preparing.overnight,
+        measure=options.reading.realized or str(preparing.measure),
+        overnight=preparing.overnight,
         realized=series,
         signature=signature,
         warnings=tuple(ledger.warnings),
@@ -140,9 +166,7 @@ def prepare(prices: PriceSeries, options: FitOptions, ledger: Ledger) -> Sample:
 
 def check(fitted: Fitted) -> FitResult:
     """The last step: the fit, with every reason to doubt it."""
-    signature = None if fitted.measure == "kernel" else fitted.signature
-    doubts = (*fitted.warnings, *model_warnings(fitted.realized, fitted, signature))
-    return FitResult(**vars(fitted) | {"warnings": doubts})
+    return FitResult(**vars(fitted) | {"warnings": (*fitted.warnings, *fit_warnings(fitted))})
 
 
 def _reading(prices: PriceSeries, windows: int, ledger: Ledger) -> Reading:

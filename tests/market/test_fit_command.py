@@ -11,7 +11,8 @@ from market.markets import market, quiet_fit
 
 from hestonrv.cli import main
 from hestonrv.errors import RunError
-from hestonrv.market.options import Measure, Overnight, Stamps, Units
+from hestonrv.market.options import Overnight, Stamps, Units
+from hestonrv.measures import MEASURES
 from hestonrv.reporting.fit.page import report_fit
 
 HOSTILE = "<script>$x^$"
@@ -70,12 +71,12 @@ def test_a_dry_run_reads_a_file_too_short_to_fit(prices, tmp_path, rows):
 def test_the_choices_are_the_librarys():
     choices = {option.name: getattr(option.type, "choices", None) for option in main.commands["fit"].params}
     for name, literal in {
-        "measure": Measure,
         "overnight": Overnight,
         "stamps": Stamps,
         "units": Units,
     }.items():
         assert tuple(choices[name]) == get_args(literal)
+    assert set(choices["measure"]) == set(MEASURES)
 
 
 def test_the_report_can_be_written_twice_and_keeps_other_files(prices, tmp_path):
@@ -92,7 +93,7 @@ def test_the_report_can_be_written_twice_and_keeps_other_files(prices, tmp_path)
     assert np.allclose(pd.read_csv(tmp_path / "realized.csv")["y"], result.realized.y)
 
 
-@pytest.mark.parametrize("name", ["realized.csv", "report.html", "fit_checks.pdf"])
+@pytest.mark.parametrize("name", ["realized.csv", "report.html", "fit_checks.pdf", "fit_predictions.png"])
 def test_the_report_replaces_no_file_of_the_users(prices, tmp_path, name):
     (tmp_path / name).write_text("mine")
     with pytest.raises(RunError, match="not from a fit"):

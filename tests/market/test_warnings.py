@@ -49,7 +49,7 @@ def test_a_dominant_window_is_named():
 @pytest.mark.parametrize("rows", [1, 2, 3, 10, 79, 200, 79 * 49])
 def test_too_little_data_is_refused_with_what_is_needed(rows):
     time, price = market(49).arrays()
-    with pytest.raises(TooLittleDataError, match="at least 50 windows and 50 trading days"):
+    with pytest.raises(TooLittleDataError, match="at least 50 windows and 20 trading days"):
         fit((time[:rows], price[:rows]))
 
 

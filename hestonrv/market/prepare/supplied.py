@@ -36,9 +36,14 @@ def ready_series(
         )
     ledger.drop("duplicate_stamps", np.sum(~last), len(last))
     usable = last & (column > 0) & np.isfinite(column)
-    ledger.drop("unusable_realized", np.sum(last & ~usable), len(last))
     if usable.sum() < 2:
         raise too_little(f"the --realized column has {usable.sum()} positive values")
+    # A table may start before this column does, or end after it. Nothing is lost there.
+    given = np.flatnonzero(~np.isnan(column))
+    inside = slice(given[0], given[-1] + 1)
+    lost = np.sum((last & ~usable)[inside])
+    ledger.drop("unusable_realized", lost, len(last[inside]))
+    ledger.count("unusable_realized", np.sum(last & ~usable) - lost)
     calendar = find_calendar(days[usable], days, settings, ledger)
     values = calendar.spread(days[usable], column[usable])
     ledger.count("missing_windows", np.isnan(values).sum())

@@ -2,55 +2,27 @@
 
 from pathlib import Path
 
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
+from matplotlib.ticker import NullLocator
 
 from hestonrv._durations import duration_text
 from hestonrv.market import FitResult
 from hestonrv.market.checks.comparisons import Marginal, Memory, marginal, memory
 from hestonrv.market.prepare.signature import Signature
-from hestonrv.reporting.style import COLOURS, GREY, Plate, journal_style, new_figure, save_figure
+from hestonrv.reporting.fit.predictions import predictions_figure
+from hestonrv.reporting.fit.variance import variance_figure
+from hestonrv.reporting.style import COLOURS, GREY, Plate, journal_style, log_ticks, new_figure, save_figure
 
-FIGURES = ("fit_variance", "fit_checks")
+FIGURES = ("fit_variance", "fit_checks", "fit_predictions")
 _DATA, _MODEL = COLOURS[:2]
 
 
 def fit_figures(result: FitResult, directory: Path) -> list[Plate]:
-    """Draw both figures, and save them as PNG and PDF."""
+    """Draw the figures that this fit has, and save them as PNG and PDF."""
+    drawers = (variance_figure, _checks, predictions_figure)
     with journal_style():
-        return [_variance(result, directory / FIGURES[0]), _checks(result, directory / FIGURES[1])]
-
-
-def _variance(result: FitResult, stem: Path) -> Plate:
-    figure, (axes,) = new_figure(height=3.0)
-    series = result.realized
-    size = 2.5 if series.windows < 1500 else 1.5
-    axes.plot(
-        series.time,
-        series.y,
-        ".",
-        color=_DATA,
-        alpha=0.55,
-        ms=size,
-        mew=0,
-        rasterized=True,
-        label="realized $Y$",
-    )
-    shown = np.where(np.isnan(series.y), np.nan, result.filtered)
-    axes.plot(series.time, shown, color=_MODEL, linewidth=0.7, label="filtered $V$")
-    axes.axhline(result.theta.estimate, color="black", linestyle="--", linewidth=0.7, label=r"$\theta$")
-    axes.set_yscale("log", nonpositive="mask")
-    axes.set(ylabel="variance per year", xmargin=0.01)
-    _plain_log(axes.yaxis)
-    axes.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator()))
-    figure.legend(loc="outside upper right", ncols=3, markerscale=3)
-    caption = (
-        "The realized variance Y of each window, and the variance V that the fitted model filters from it."
-    )
-    return save_figure(figure, stem, caption)
+        plates = [draw(result, directory / stem) for draw, stem in zip(drawers, FIGURES, strict=True)]
+    return [plate for plate in plates if plate]
 
 
 def _checks(result: FitResult, stem: Path) -> Plate:
@@ -59,10 +31,15 @@ def _checks(result: FitResult, stem: Path) -> Plate:
     _autocorrelation(panels[0], lags)
     _kappa(panels[1], lags, result)
     _marginal(panels[2], marginal(result))
+    rates, law = (
+        ("two rates", "is the sum of two gamma variables")
+        if result.factors[1:]
+        else ("one rate", "has a gamma law")
+    )
     caption = (
-        "Checks of the model. (a) It makes the autocorrelation of Y decay at one rate. (b) The paper's kappa "
-        "falls with the lag even in the model. The curve shows by how much, given the fitted noise in Y, "
-        "which may include bursts shorter than a window. (c) V has a gamma law, and Y adds noise to it."
+        f"Checks of the model. (a) It makes the autocorrelation of Y decay at {rates}. (b) The paper's kappa "
+        "falls with the lag even in the model. The curve shows by how much, given the noise in Y, "
+        f"which may include bursts shorter than a window. (c) V {law}, and Y adds noise to it."
     )
     if result.signature:
         _signature(panels[3], result.signature)
@@ -83,21 +60,20 @@ def _autocorrelation(axes: Axes, lags: Memory) -> None:
 def _kappa(axes: Axes, lags: Memory, result: FitResult) -> None:
     axes.loglog(lags.days, lags.kappa, ".", color=_DATA, ms=_dot(lags), label="paper's estimator")
     axes.plot(lags.days, lags.fitted_kappa, color=_MODEL, label="fitted model")
-    axes.axhline(
-        result.kappa.estimate, color="black", linestyle="--", linewidth=0.7, label=r"fitted $\kappa$"
-    )
+    kappas = [factor.kappa for factor in result.stationary_model.factors]
+    axes.hlines(kappas, *lags.days[[0, -1]], "black", "--", linewidth=0.7, label=r"fitted $\kappa$")
     low, high = axes.get_ylim()
     axes.set(xlabel="lag (trading days)", ylabel=r"$\kappa$ per year", ylim=(low / 1.2, 2 * high))
-    _plain_log(axes.xaxis, axes.yaxis)
+    log_ticks(axes.xaxis, axes.yaxis)
     _finish(axes, r"(b) $\kappa$ against lag")
 
 
 def _marginal(axes: Axes, law: Marginal) -> None:
     axes.stairs(law.density, law.edges, fill=True, color=_DATA, alpha=0.45, label="realized $Y$")
-    axes.plot(law.points, law.gamma_density, color=_MODEL, label="gamma law of $V$")
+    axes.plot(law.points, law.fitted_density, color=_MODEL, label="fitted law of $V$")
     axes.set(xscale="log", xlabel="variance per year", ylabel="density of the logarithm")
     axes.set_ylim(top=1.3 * axes.get_ylim()[1])
-    _plain_log(axes.xaxis)
+    log_ticks(axes.xaxis)
     _finish(axes, "(c) Marginal law")
 
 
@@ -117,15 +93,6 @@ def _signature(axes: Axes, signature: Signature) -> None:
         xlabel="time between prices", ylabel="variance per year", ylim=(0, 1.15 * signature.variance.max())
     )
     _finish(axes, "(d) Signature")
-
-
-def _plain_log(*axes: Axis) -> None:
-    """Label logarithmic axes 0.02, 0.05, 0.1 rather than with powers of ten."""
-    for axis in axes:
-        low, high = axis.get_view_interval()
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,)))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axis.set_minor_formatter(NullFormatter())
 
 
 def _dot(lags: Memory) -> float:
