@@ -1,6 +1,7 @@
 """The third step of a fit: a sample's parameters, with the errors that preparing it has added."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,22 +11,25 @@ from hestonrv.errors import EstimationError
 from hestonrv.estimators import Estimate, ParameterEstimates
 from hestonrv.filters.design import Design
 from hestonrv.filters.observations import Observations
-from hestonrv.market.checks.estimates import dominant_window
+from hestonrv.market.checks.estimates import dominance, dominant_window
+from hestonrv.market.checks.predictions import window_name
+from hestonrv.market.exceptions import DominantWindowWarning
 from hestonrv.market.fit_options import FitOptions
 from hestonrv.market.fitted import Fitted, Sample
 from hestonrv.market.prepare.realized import RealizedSeries
 from hestonrv.market.prepare.windows import check_enough
-from hestonrv.model import Parameter
+from hestonrv.model.parameters import POSITIVE
 
 # The power of the overnight scale with which a factor's parameters grow.
 _SCALE_POWERS = {"theta": 1, "gamma": 0.5, "rho": -0.5, "theta2": 1, "gamma2": 0.5, "rho2": -0.5}
+_MOST_CRASHES = 3  # more are a feature of the market, not accidents
 _PATIENCE = 3  # seconds before a fit shows its progress
 
 
 def estimate(sample: Sample, options: FitOptions, progress: bool = False) -> Fitted:
     """The parameters of the sample, and its filtered variance. `progress` shows a bar if that takes long."""
     series = sample.realized
-    check_enough(series, sample.signature and sample.signature.step, sample.measure)
+    check_enough(series, sample.signature.step if sample.signature else None, sample.measure)
     method = options.estimator.for_model(options.model)
     if series.J is None and method.needs_J:
         raise EstimationError(
@@ -34,14 +38,18 @@ def estimate(sample: Sample, options: FitOptions, progress: bool = False) -> Fit
         )
     shape = "{l_bar}{bar}| {elapsed}"
     with tqdm(
-        total=1, desc="fitting", bar_format=shape, delay=_PATIENCE, leave=False, disable=not progress
+        desc="fitting", total=1, bar_format=shape, delay=_PATIENCE, leave=False, disable=not progress
     ) as bar:
+
+        def attempt(series: RealizedSeries) -> ParameterEstimates:
+            return method.estimate(observations(series), options.lag, lambda done: bar.update(done - bar.n))
+
         try:
-            estimates = method.estimate(
-                observations(series), options.lag, lambda done: bar.update(done - bar.n)
-            )
+            estimates = attempt(series)
         except EstimationError as error:
-            raise _no_fit(series, error) from error
+            if not (calm := method.theta_is_mean and _without_crashes(series, attempt)):
+                raise _no_fit(series, error) from error
+            estimates = calm
     estimates = _with_scale_error(estimates, series.scale_se / series.scale)
     assert estimates.variance is not None  # these windows never overlap
     return Fitted(**vars(sample), **vars(estimates), filtered=estimates.variance.mean)
@@ -59,6 +67,36 @@ def observations(series: RealizedSeries) -> Observations:
     )
 
 
+def _without_crashes(
+    series: RealizedSeries, attempt: Callable[[RealizedSeries], ParameterEstimates]
+) -> ParameterEstimates | None:
+    """Estimates where a crash drowns the variance's own motion. It still counts in theta, the mean of Y."""
+    y = series.y.copy()
+    crashes: list[int] = []
+    while len(crashes) < _MOST_CRASHES and (found := dominance(y)):
+        crashes.append(found[0])
+        y[found[0]] = np.nan
+    if not crashes:
+        return None
+    try:
+        calm = attempt(replace(series, y=y))
+    except EstimationError:
+        return None
+    rest, added = calm.theta, float(np.nanmean(series.y) - np.nanmean(y))
+    theta = Estimate(rest.estimate + added, rest.se, (rest.ci[0] + added, rest.ci[1] + added))
+    # So few crashes are a Poisson count, whose error is its root.
+    error = added / math.sqrt(len(crashes)) / theta.estimate
+    doubt = DominantWindowWarning(
+        f"The window(s) ending {', '.join(window_name(series, each) for each in sorted(crashes))} drown all "
+        "other variation of Y, so kappa, gamma, rho and V were estimated without them. theta is "
+        f"{theta.estimate:.3g} with them, as shown, and {rest.estimate:.3g} without. Check their prices; "
+        "if these jumped, --model bates allows for that."
+    )
+    return replace(
+        calm, theta=_widened(theta, error, POSITIVE), windows=series.windows, doubts=(*calm.doubts, doubt)
+    )
+
+
 def _no_fit(series: RealizedSeries, error: EstimationError) -> EstimationError:
     cause = dominant_window(series) or "As a rule a fit needs a year of intraday prices, or ten of daily."
     return EstimationError(
@@ -70,7 +108,7 @@ def _no_fit(series: RealizedSeries, error: EstimationError) -> EstimationError:
 def _with_scale_error(estimates: ParameterEstimates, error: float) -> ParameterEstimates:
     """Add the relative `error` of the overnight scale to each parameter that depends on the scale."""
     widened = {
-        each.name: _widened(value, abs(_SCALE_POWERS[each.name]) * error, each)
+        each.name: _widened(value, abs(_SCALE_POWERS[each.name]) * error, each.bounds)
         for each in estimates.declared
         if each.name in _SCALE_POWERS and (value := estimates.parameters[each.name])
     }
@@ -78,9 +116,9 @@ def _with_scale_error(estimates: ParameterEstimates, error: float) -> ParameterE
     return replace(estimates, extra=extra, **widened)  # type: ignore[arg-type]
 
 
-def _widened(old: Estimate, error: float, parameter: Parameter) -> Estimate:
+def _widened(old: Estimate, error: float, bounds: tuple[float, float]) -> Estimate:
     """The estimate with an independent relative error added, on a log scale if it must stay positive."""
-    value, (least, most), reach = old.estimate, parameter.bounds, 1.96 * error
+    value, (least, most), reach = old.estimate, bounds, 1.96 * error
     if least > 0 and old.ci[0] > 0:
         below, above = (math.hypot(math.log(end / value), reach) for end in old.ci)
         low, high = value * math.exp(-below), value * math.exp(above)

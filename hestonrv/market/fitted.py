@@ -1,7 +1,7 @@
 """What the steps of a fit hand to each other: numbers, and no text."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,8 @@ import numpy as np
 from hestonrv._arrays import Floats, Ints
 from hestonrv.errors import HestonWarning
 from hestonrv.estimators import Estimate, ParameterEstimates
+from hestonrv.estimators.likelihoods import MODELS
+from hestonrv.filters.filtered import Filtered
 from hestonrv.market.prepare.realized import RealizedSeries
 from hestonrv.market.prepare.signature import Signature
 from hestonrv.model import Heston
@@ -46,6 +48,9 @@ class Fitted(Reading, ParameterEstimates):
     filtered: Floats
     signature: Signature | None
     warnings: tuple[HestonWarning, ...]
+    variance: Filtered = field(
+        default=Filtered(mean=np.empty(0)), kw_only=True
+    )  # never None, unlike its base's
 
     @property
     def current_variance(self) -> float:
@@ -55,7 +60,7 @@ class Fitted(Reading, ParameterEstimates):
     @property
     def model(self) -> Heston:
         """The fitted model, started at the current variance, to simulate from."""
-        factors = self.variance and self.variance.factors
+        factors = self.variance.factors
         starts = [self.current_variance] if factors is None else factors[-1].tolist()
         return Heston.from_values(self.stationary_model.values(), *starts)
 
@@ -94,10 +99,10 @@ class Fitted(Reading, ParameterEstimates):
     @property
     def jumps(self) -> Ints | None:
         """The windows that more likely than not hold a jump. None if the model has no jumps."""
-        chances = self.variance and self.variance.jump_chances
-        if chances is None:
+        if not MODELS[self.family].has_jumps:
             return None
-        return np.flatnonzero((chances > 0.5) & bool(self.warranted))
+        chances = self.variance.jump_chances
+        return np.flatnonzero([] if chances is None else chances > 0.5)
 
     @property
     def quantlib(self) -> dict[str, float | None] | None:

@@ -5,6 +5,7 @@ check(estimate(prepare(read(source, options), options, ledger), options))
 
 import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any, Protocol, TypeAlias, TypeVar
 
@@ -166,7 +167,7 @@ def prepare(prices: PriceSeries, options: FitOptions, ledger: Ledger) -> Sample:
 
 def check(fitted: Fitted) -> FitResult:
     """The last step: the fit, with every reason to doubt it."""
-    return FitResult(**vars(fitted) | {"warnings": (*fitted.warnings, *fit_warnings(fitted))})
+    return replace(FitResult(**vars(fitted)), warnings=(*fitted.warnings, *fit_warnings(fitted)))
 
 
 def _reading(prices: PriceSeries, windows: int, ledger: Ledger) -> Reading:

@@ -109,8 +109,8 @@ class FitResult(Fitted):
         }
 
     def _model_keys(self) -> dict[str, Any]:
-        support, band, times = self.warranted, self.variance and self.variance.band, self.realized.time
-        predicts = self.variance and self.log_likelihood is not None
+        support, band, times = self.warranted, self.variance.band, self.realized.time
+        predicts = self.log_likelihood is not None
         return {
             "model": self.family,
             "log_likelihood": self.log_likelihood,

@@ -91,7 +91,7 @@ def rounded(value: Estimate, error_digits: int = 3) -> list[str]:
 
 def derived_rows(fit: Fitted) -> Rows:
     """What follows from the parameters, and the level of variance with and without the nights."""
-    series, band = fit.realized, fit.variance and fit.variance.band
+    series, band = fit.realized, fit.variance.band
     reach = "" if band is None else ", 90% band {:.4g} to {:.4g}".format(*band[-1])
     rows = [
         ("Current variance", _variance(fit.current_variance) + reach),
@@ -110,7 +110,7 @@ def derived_rows(fit: Fitted) -> Rows:
 
 def jump_rows(fit: Fitted) -> list[tuple[str, str, str]]:
     """The date, the return and the probability of each jump."""
-    returns, chances = fit.realized.log_returns, fit.variance and fit.variance.jump_chances
+    returns, chances = fit.realized.log_returns, fit.variance.jump_chances
     if fit.jumps is None or returns is None or chances is None:
         return []
     return [

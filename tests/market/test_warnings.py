@@ -86,3 +86,16 @@ def test_one_night_that_scales_every_window():
     with pytest.warns(DominantWindowWarning, match=f"One night, before {stock.time[100, 0].astype('M8[D]')}"):
         fit(stock.arrays())
     assert "DominantWindowWarning" not in kinds(quiet_fit(stock.arrays(), overnight="drop"))
+
+
+def test_a_crash_that_leaves_no_estimate_counts_in_theta_alone():
+    daily = market(1501, steps=1, model=Heston(kappa=4, theta=0.04, gamma=0.4))
+    dates, closes = daily.time[:, 1].astype("M8[D]"), daily.price[:, 1].copy()
+    calm = quiet_fit((dates, closes))
+    closes[700:] *= 0.58
+    crashed = quiet_fit((dates, closes), clean=False)
+    assert crashed.theta.estimate == pytest.approx(252 * np.mean(np.diff(np.log(closes)) ** 2))
+    assert crashed.theta.ci[0] < calm.theta.estimate
+    assert abs(crashed.gamma.estimate - calm.gamma.estimate) < calm.gamma.se
+    (message,) = (str(w) for w in crashed.warnings if isinstance(w, DominantWindowWarning))
+    assert f"{dates[700]} drown" in message

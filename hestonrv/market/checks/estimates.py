@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from hestonrv._arrays import Floats
 from hestonrv._durations import DAY, duration_text
 from hestonrv.errors import FellerWarning, HestonWarning
 from hestonrv.estimators import ESTIMATORS, sample_autocorrelation
@@ -33,14 +34,13 @@ _FLAWS = (exceptions.StalePriceWarning, exceptions.SeriesKindWarning)
 
 def fit_warnings(fit: Fitted) -> list[HestonWarning]:
     """Every way in which this fit should be doubted, beyond the flaws of its data."""
-    series, variance = fit.realized, fit.variance
-    predicts = variance is not None and variance.log_likelihood is not None
+    series = fit.realized
     found = (
         *fit.doubts,
         _unwarranted(fit),
         _lags(fit),
         _short_sample(fit),
-        unexplained_windows(series, variance) if variance and predicts else dominant_window(series),
+        _wild_windows(fit),
         _noise(fit),
         _precision(series),
         _missing(series),
@@ -107,13 +107,26 @@ def _short_sample(fit: Fitted) -> HestonWarning | None:
     )
 
 
+def _wild_windows(fit: Fitted) -> HestonWarning | None:
+    if fit.log_likelihood is not None:
+        return unexplained_windows(fit.realized, fit.variance)
+    told = any(isinstance(doubt, exceptions.DominantWindowWarning) for doubt in fit.doubts)
+    return None if told else dominant_window(fit.realized)
+
+
+def dominance(y: Floats) -> tuple[int, float] | None:
+    """The window that holds too much of the variation of Y, if one does, and its share."""
+    squares = (y - np.nanmean(y)) ** 2
+    worst = int(np.nanargmax(squares))
+    share = float(squares[worst] / (np.nansum(squares) or 1))
+    return (worst, share) if share >= max(_DOMINANT_SHARE, _DOMINANT_WINDOWS / np.sum(~np.isnan(y))) else None
+
+
 def dominant_window(series: RealizedSeries) -> HestonWarning | None:
     """The one check that needs no estimates, and so can explain why there are none."""
-    squares = (series.y - np.nanmean(series.y)) ** 2
-    worst = int(np.nanargmax(squares))
-    share = squares[worst] / (np.nansum(squares) or 1)
-    if share < max(_DOMINANT_SHARE, _DOMINANT_WINDOWS / series.windows):
+    if not (found := dominance(series.y)):
         return None
+    worst, share = found
     remedy = "" if series.J in (None, 1) else "; if it holds a jump, --measure bipower discounts that"
     return exceptions.DominantWindowWarning(
         f"One window, ending {str(series.time[worst]).replace('T', ' ')}, holds {share:.0%} of the variation "

@@ -41,7 +41,7 @@ def calibration(residuals: Floats | None) -> Calibration | None:
     """
     if residuals is None or not (present := np.count_nonzero(~np.isnan(residuals))):
         return None
-    transforms, lags = ndtr(residuals), min(_LAGS, present // 4)
+    transforms, lags = ndtr(residuals), min(_LAGS, int(present) // 4)
     return Calibration(
         np.histogram(transforms[~np.isnan(transforms)], _BINS, (0, 1), density=True)[0],
         _NORMAL_95 * math.sqrt((_BINS - 1) / present),
@@ -61,7 +61,7 @@ def unexplained_windows(series: RealizedSeries, variance: Filtered) -> HestonWar
     may_jump = variance.jump_chances is None and any(_is_return(variance, window) for window in windows)
     return UnexplainedWindowWarning(
         f"The model cannot explain {len(windows)} window{'s' * (len(windows) > 1)}, worst first: "
-        f"{', '.join(named)}{rest}. They pull gamma up. Check their prices"
+        f"{', '.join(named)}{rest}. Such windows can distort kappa and gamma. Check their prices"
         + ("; if these jumped, --model bates allows for that." if may_jump else ".")
     )
 

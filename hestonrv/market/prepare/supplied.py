@@ -9,6 +9,7 @@ from hestonrv._durations import DAY
 from hestonrv.errors import DataError
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
+from hestonrv.market.prepare.cleaning.rows import drop_unusable
 from hestonrv.market.prepare.realized import RealizedSeries, increments_of_r, overnight_scale
 from hestonrv.market.prepare.supplied_dates import find_early_summers, true_days
 from hestonrv.market.prepare.supplied_units import annual_variance, find_units
@@ -36,14 +37,9 @@ def ready_series(
         )
     ledger.drop("duplicate_stamps", np.sum(~last), len(last))
     usable = last & (column > 0) & np.isfinite(column)
+    drop_unusable("unusable_realized", column, last & ~usable, ledger)
     if usable.sum() < 2:
         raise too_little(f"the --realized column has {usable.sum()} positive values")
-    # A table may start before this column does, or end after it. Nothing is lost there.
-    given = np.flatnonzero(~np.isnan(column))
-    inside = slice(given[0], given[-1] + 1)
-    lost = np.sum((last & ~usable)[inside])
-    ledger.drop("unusable_realized", lost, len(last[inside]))
-    ledger.count("unusable_realized", np.sum(last & ~usable) - lost)
     calendar = find_calendar(days[usable], days, settings, ledger)
     values = calendar.spread(days[usable], column[usable])
     ledger.count("missing_windows", np.isnan(values).sum())

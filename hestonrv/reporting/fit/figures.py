@@ -61,7 +61,7 @@ def _kappa(axes: Axes, lags: Memory, result: FitResult) -> None:
     axes.loglog(lags.days, lags.kappa, ".", color=_DATA, ms=_dot(lags), label="paper's estimator")
     axes.plot(lags.days, lags.fitted_kappa, color=_MODEL, label="fitted model")
     kappas = [factor.kappa for factor in result.stationary_model.factors]
-    axes.hlines(kappas, *lags.days[[0, -1]], "black", "--", linewidth=0.7, label=r"fitted $\kappa$")
+    axes.hlines(kappas, lags.days[0], lags.days[-1], "black", "--", linewidth=0.7, label=r"fitted $\kappa$")
     low, high = axes.get_ylim()
     axes.set(xlabel="lag (trading days)", ylabel=r"$\kappa$ per year", ylim=(low / 1.2, 2 * high))
     log_ticks(axes.xaxis, axes.yaxis)

@@ -69,7 +69,7 @@ def _realized_csv(result: FitResult) -> str:
     values = (series.time.astype(str), series.y, series.y / series.scale, returns, result.filtered)
     columns = dict(zip(_COLUMNS, values, strict=True))
     for field, names in _FILTER_COLUMNS.items():
-        if (found := getattr(result.variance, field, None)) is not None:
+        if (found := getattr(result.variance, field)) is not None:
             columns |= zip(names, found.reshape(len(found), -1).T, strict=True)
     return csv_text(list(columns), zip(*(column.tolist() for column in columns.values()), strict=True))
 

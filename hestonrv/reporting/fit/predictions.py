@@ -20,8 +20,6 @@ _CAPTION = (
 
 def predictions_figure(result: FitResult, stem: Path) -> Plate | None:
     """A row for Y and one for the returns, as far as the fit predicts them."""
-    if result.variance is None:
-        return None
     residuals = {"$Y$": result.variance.y_residuals, "returns": result.variance.return_residuals}
     rows = {name: found for name, values in residuals.items() if (found := calibration(values))}
     if not rows:

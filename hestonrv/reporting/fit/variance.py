@@ -18,7 +18,7 @@ _CROWDED = 1500  # windows, beyond which the dots are smaller
 
 def variance_figure(result: FitResult, stem: Path) -> Plate:
     """The whole sample and, where the filter has bands, its end from close by."""
-    banded = result.variance is not None and result.variance.band is not None
+    banded = result.variance.band is not None
     figure, panels = new_figure(2, 1, height=5.2) if banded else new_figure(height=3.0)
     _draw(panels[0], result, 0, close=False)
     single = result.realized.J == 1
@@ -29,7 +29,7 @@ def variance_figure(result: FitResult, stem: Path) -> Plate:
     if banded:
         _draw(panels[1], result, max(len(result.filtered) - _CLOSE_UP, 0), close=True)
         caption += " Below is the end of the sample, with 90% bands."
-    if result.variance and result.variance.smoothed is not None:
+    if result.variance.smoothed is not None:
         caption += " The smoothed V also knows what came later."
     entries = {
         label: mark for axes in panels for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)
@@ -50,12 +50,21 @@ def _draw(axes: Axes, result: FitResult, first: int, close: bool) -> None:
             axes.fill_between(time, *band[first:].T, color=colour, alpha=0.2, linewidth=0)
 
     size = 4 if close else 2.5 if seen.sum() < _CROWDED else 1.5
-    dotted = {"color": _DATA, "alpha": 0.55, "ms": size, "mew": 0, "rasterized": True}
-    axes.plot(dots.time[seen], dots.y[seen], ".", label="realized $Y$", **dotted)
-    curve(result.filtered, variance and variance.band, _FILTERED, "filtered $V$")
-    if variance and close:
+    axes.plot(
+        dots.time[seen],
+        dots.y[seen],
+        ".",
+        color=_DATA,
+        alpha=0.55,
+        ms=size,
+        mew=0,
+        rasterized=True,
+        label="realized $Y$",
+    )
+    curve(result.filtered, variance.band, _FILTERED, "filtered $V$")
+    if close:
         curve(variance.smoothed, variance.smoothed_band, _SMOOTHED, "smoothed $V$")
-    if variance and variance.factors is not None:
+    if variance.factors is not None:
         curve(variance.factors[:, -1], None, _SLOWER, "slower factor")
     level = r"$\theta + \theta_2$" if result.factors[1:] else r"$\theta$"
     axes.axhline(result.long_run_volatility**2, color="black", linestyle="--", linewidth=0.7, label=level)
