@@ -5,22 +5,22 @@ The columns are the time, the kind of event, the order's number, its size, its p
 
 from collections.abc import Collection
 
-from hestonrv.reading.columns.cells import share
+import numpy as np
+
+from hestonrv._durations import DAY, SECOND
+from hestonrv.reading.columns.cells import MOST, plain_values, share
 from hestonrv.reading.columns.price_finder import PriceColumns
 from hestonrv.reading.table import Table
 
-_MESSAGE_CELLS = (r"^\d{4,5}(\.\d+)?$", r"^[1-7]$", r"^-?\d+$", r"^\d+$", r"^-?\d+$", r"^-?1$")
-_EVENT_KIND, _EVENT_SIZE, _EVENT_PRICE = 1, 3, 4
+_EVENT_TIME, _EVENT_KIND, _EVENT_SIZE, _EVENT_PRICE, _EVENT_SIDE = 0, 1, 3, 4, 5
+_LAST_KIND = 7  # a halt of trading
 _EXECUTIONS = (4, 5)  # of visible and of hidden orders
 _UNITS_IN_A_DOLLAR = 10_000
 
 
 def trade_columns(table: Table) -> PriceColumns | None:
     """How to take the trades from a table, if it holds such messages."""
-    patterns = enumerate(_MESSAGE_CELLS)
-    if table.sample.width < len(_MESSAGE_CELLS) or any(
-        share(table.cells(i), form) < 1 for i, form in patterns
-    ):
+    if table.sample.width <= _EVENT_SIDE or not _holds_messages(table):
         return None
     return PriceColumns(
         {"price": _EVENT_PRICE, "volume": _EVENT_SIZE},
@@ -28,6 +28,16 @@ def trade_columns(table: Table) -> PriceColumns | None:
         only=(_EVENT_KIND, _EXECUTIONS),
         divisor=_UNITS_IN_A_DOLLAR,
     )
+
+
+def _holds_messages(table: Table) -> bool:
+    if share(table.cells(_EVENT_SIDE), r"^\D?1(\.0*)?\D?$") < MOST:
+        return False
+    time, kind, price = (
+        plain_values(table.cells(at)).to_numpy() for at in (_EVENT_TIME, _EVENT_KIND, _EVENT_PRICE)
+    )
+    signs = (time <= DAY // SECOND, np.isin(kind, range(1, _LAST_KIND + 1)), price % 1 == 0)
+    return all(len(rows) > MOST * table.sample.height and rows.all() for rows in signs)
 
 
 def is_order_book_file(name: str, beside: Collection[str]) -> bool:

@@ -29,7 +29,7 @@ def _bare(cells: pl.Series) -> pl.Series:
 
 
 def to_numbers(cells: pl.Series, decimal: str, role: str | None = None) -> pl.Series:
-    """Finite floats, null where there is none. A volume may be 1.5M, and a return 1.5% or (1.5)."""
+    """Finite floats, null where there is none. A volume may be 1.5M, and a return 1.5%, (1.5) or 1.5-."""
     if cells.dtype != pl.String:
         numbers = cells.cast(pl.Float64) if cells.dtype.is_numeric() else cells.clear(len(cells)).cast(float)
     else:
@@ -38,7 +38,7 @@ def to_numbers(cells: pl.Series, decimal: str, role: str | None = None) -> pl.Se
             rest = (numbers.is_null() & cells.is_not_null()).arg_true()
             text = _bare(cells.gather(rest))
             text = text.str.replace_many(_ENDINGS[role]) if role in _ENDINGS else text
-            text = text.str.replace(r"^\((.*)\)$", "-$1") if role == "returns" else text
+            text = text.str.replace(r"^\((.*)\)$|^(.*)-$", "-$1$2") if role == "returns" else text
             digits = text.str.replace_all(rf"[^-+\deE{decimal}]", "").str.replace(",", ".", literal=True)
             valid = text.str.contains(number_pattern(decimal))
             numbers = numbers.scatter(rest, digits.cast(pl.Float64, strict=False).set(~valid, None))

@@ -19,7 +19,7 @@ from hestonrv.reading.options import ReadOptions
 from hestonrv.reading.table import NothingToRead
 
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=lambda name: None, strict=False)
-_BETWEEN_VALUES = re.compile(r"[\s,\x1e\x1a\ufeff]*")
+_BETWEEN_VALUES = re.compile(r"(?:[\s,\x1e\x1a\ufeff]|//.*|```\w*)*")  # comments and code fences too
 _OPENING = re.compile(r'\{\s*["}]|\[\s*(?:[\[{\]"]|[-\d.]+\s*[,\]])')
 _ASIDE_SHARE = 0.1  # of the longest table's rows. A shorter one with other columns is a remark on it.
 
@@ -77,7 +77,7 @@ def _nodes(file: File, opening: str, encoding: str, budget: Budget) -> Iterator[
 
 
 def _is_lines(opening: str) -> bool:
-    first, *rest = opening.strip().splitlines()
+    first, *rest = _BETWEEN_VALUES.sub("", opening, count=1).strip().splitlines() or [""]
     try:
         _DECODER.decode(first.rstrip(", "))
     except json.JSONDecodeError:
@@ -101,7 +101,7 @@ def _values(name: str, content: bytes | bytearray, lines_before: int = 0) -> lis
 
 
 JSON = Format(
-    recognises=lambda file: bool(_OPENING.match(opening_text(file))),
+    recognises=lambda file: bool(_OPENING.match(_BETWEEN_VALUES.sub("", opening_text(file), count=1))),
     sheets=_sheets,
     doubtful_suffixes=(".json", ".jsonl", ".ndjson"),
 )

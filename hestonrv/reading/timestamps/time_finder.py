@@ -248,7 +248,9 @@ def _last_resort(table: Table, options: ReadOptions) -> list[tuple[int, ...]]:
     """A time of day, if the file's name has the date. Else a named column, so that the error can quote it."""
     for column in table.columns if date_in_name(table.name) else ():
         cells = table.cells(column)
-        first = column == 0 and not table.header and _runs_one_way(plain_values(cells).to_numpy())
+        first = (
+            column == 0 and table.meanings[0].role is None and _runs_one_way(plain_values(cells).to_numpy())
+        )
         may_be = first or _named_as_clock(table, column) or share(cells, CLOCK_TEXT) > MOST
         if may_be and _lacks_date(table, column, options):
             return [(column,)]

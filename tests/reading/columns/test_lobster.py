@@ -24,3 +24,10 @@ def test_only_trades_are_read_and_in_dollars(tmp_path, header):
     np.testing.assert_array_equal(series.price, np.tile(PRICE[KIND >= 4], 2))
     assert series.kind == "trades"
     assert str(series.time[-1]).startswith("2021-03-16T15:")
+
+
+def test_messages_that_went_through_a_spreadsheet(tmp_path):
+    seconds = [cell.replace(".", ",").join('""') for cell in SECONDS]
+    text = csv("", seconds, KIND + 0.0, IDS, SIZE, UNITS + 0.0, np.where(SIZE % 2, "(1)", "1.0"))
+    series = read_prices(folder(tmp_path, {"AAA_2021-03-15.csv": text}))
+    np.testing.assert_array_equal(series.price, PRICE[KIND >= 4])

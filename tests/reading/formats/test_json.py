@@ -85,6 +85,11 @@ def test_json_lines(read, small_blocks, rows, encoding):
     assert_whole(read("\r\n".join(map(json.dumps, rows)).encode(encoding)))
 
 
+@pytest.mark.parametrize("dress", ["// exported today\n{}", "```json\n{}\n```"])
+def test_a_comment_or_a_code_fence(read, dress):
+    assert_whole(read(dress.format(json.dumps(RECORDS))))
+
+
 def test_null_is_a_missing_price(read):
     series = read(json.dumps([{"time": t, "close": c} for t, c in zip(ISO, [None, np.nan, 5], strict=False)]))
     np.testing.assert_array_equal(series.price, [np.nan, np.nan, 5])
