@@ -78,7 +78,10 @@ class Chunk(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
-    """`J_rule`, `regime` and `labels` only label the results: they have no part in the numbers."""
+    """`J_rule`, `regime` and `labels` only label the results: they have no part in the numbers.
+
+    A job with `skipped` paths has the first `paths` of one that has that many more.
+    """
 
     case: Case
     scheme: Scheme
@@ -87,6 +90,7 @@ class Job:
     J_rule: str
     regime: str = ""
     labels: Labels = ()
+    skipped: int = 0
 
     @cached_property
     def batch_size(self) -> int:
@@ -109,15 +113,17 @@ class Job:
     @property
     def cost(self) -> float:
         """Rough CPU seconds, were it simulated alone."""
-        repeats = math.ceil(min(self.paths, self.batch_size) / self.part_size)
-        return self.paths * (repeats * self.scheme.cost(self.case) + self.recipe.cost(self.case.sampling))
+        drawn = self.chunk_count * min(self.batch_size, self.paths + self.skipped)
+        simulated = drawn if self.part_size < self.batch_size else self.paths
+        return simulated * self.scheme.cost(self.case) + self.paths * self.recipe.cost(self.case.sampling)
 
     def chunks(self, seed: int) -> list[Chunk]:
         chunks = []
         for batch, first in enumerate(range(0, self.paths, self.batch_size)):
             rows = range(min(self.batch_size, self.paths - first))
+            drawn = min(self.batch_size, self.paths + self.skipped - first)
             parts = (rows[row : row + self.part_size] for row in rows[:: self.part_size])
-            chunks += [Chunk(seed, self.scheme, self.case, self.recipe, batch, len(rows), p) for p in parts]
+            chunks += [Chunk(seed, self.scheme, self.case, self.recipe, batch, drawn, part) for part in parts]
         return chunks
 
     def describe(self) -> dict[str, Any]:

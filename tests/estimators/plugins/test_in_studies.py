@@ -57,6 +57,18 @@ def test_it_sees_our_paths_and_cannot_spoil_them(tmp_path):
     assert math.isnan(rows[0]["coverage"]) and rows[1]["coverage"] == 1
 
 
+@pytest.mark.parametrize("fewer", [3, 25])
+def test_fewer_paths_are_the_first_of_the_same(tmp_path, fewer):
+    seen = []
+    register_estimator("mine")(lambda y, returns, sampling: seen.append(y[-1]) or {"theta": 1})
+    study = fits(estimators=["mine", "paper"], regimes={"days": {"T": 40}}, paths=30)
+    tables(study, tmp_path / "all")
+    every = {*seen}
+    seen.clear()
+    rows = tables(hestonrv.load_config(study, {"x.fewer_paths.mine": fewer}), tmp_path / "fewer")["errors"]
+    assert len({*seen} & every) == fewer and distinct(rows, "paths") == [fewer, 30]
+
+
 def test_it_may_wrap_one_of_ours(tmp_path):
     register_estimator("mine")(
         lambda y, r, sampling: hestonrv.estimate_parameters(y, eps=sampling.eps, J=sampling.J, returns=r)

@@ -79,6 +79,8 @@ def test_a_file_name_in_latin_1_is_a_title(tmp_path):
         (fits(regimes={"a": {"T": 1e-4}}), "the same unit of time"),
         (fits(regimes={"T": 20}), "name each regime"),
         (fits(bound=True), "add mle to `estimators`"),
+        (fits(fewer_paths={"paper": 2}), "it fits all the paths"),
+        (fits(fewer_paths={"mel": 2}), "Did you mean 'mle'?"),
         (fits(bound="maybe"), "true or false"),
         (fits(fit="bates"), "only mle can fit it"),
         (fits(estimators="mine"), "--plugin FILE.py"),

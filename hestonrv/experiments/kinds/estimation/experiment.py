@@ -5,23 +5,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from hestonrv.estimators import ESTIMATORS, Estimator
 from hestonrv.experiments.config.fields import Field
 from hestonrv.experiments.jobs import Job, Labels
 from hestonrv.experiments.kinds.base import Cell, Experiment, Samples, warning_table
 from hestonrv.experiments.kinds.estimation import notices
-from hestonrv.experiments.kinds.estimation.entrants import read_entrants
+from hestonrv.experiments.kinds.estimation.entrants import read_bound, read_entrants, read_fewer_paths
 from hestonrv.experiments.kinds.estimation.outcomes import Outcome
 from hestonrv.experiments.kinds.estimation.recipe import Entrant, Estimates
 from hestonrv.experiments.kinds.estimation.regimes import Regime, lag_in_windows, read_regimes
 from hestonrv.experiments.kinds.estimation.scores import mean
-from hestonrv.experiments.kinds.estimation.yardsticks import effective_values
+from hestonrv.experiments.kinds.estimation.yardsticks import knows_bound
 from hestonrv.experiments.kinds.published import Published
 from hestonrv.experiments.rows import Row
 from hestonrv.experiments.slopes import slope_table
-from hestonrv.measures import MEASURES
 from hestonrv.model import Sampling
-from hestonrv.simulation import Case
 
 FIGURE_NAMES = ("errors", "estimates", "covariances", "lags", "bias", "returns", "comparison")
 MOST_WINDOWS_HELD = 10_000_000  # by an estimator that needs a whole path in memory
@@ -56,6 +53,7 @@ class Estimation(Experiment):
         "fit",
         "bound",
         "paths",
+        "fewer_paths",
         "figures",
         "published",
     )
@@ -63,7 +61,8 @@ class Estimation(Experiment):
     def read(self, section: Field) -> Iterator[Job]:
         self.entrants = dict(read_entrants(section, self.stored))
         self.plugins = {each.name: each.plugin.digest for each in self.entrants if each.plugin}
-        self.bound = _read_bound(section, [each.estimator for each in self.entrants])
+        self.bound = read_bound(section, self.entrants)
+        self._fewer_paths = read_fewer_paths(section, self.entrants)
         self._lags = section.get("lag", "auto").distinct(Field.text)
         if len(self._lags) > _MOST_LAGS:
             raise section["lag"].error(f"{len(self._lags)} lags are too many; the limit is {_MOST_LAGS}")
@@ -107,9 +106,12 @@ class Estimation(Experiment):
         jobs: dict[_Entry, Job] = {}
         for name, group in groups.items():
             wanted = tuple(sorted({(entry.entrant, entry.lag) for entry in group}, key=repr))
-            recipe = Estimates(wanted, self.bound and _knows_bound(group[0].entrant.estimator, case))
+            recipe = Estimates(wanted, self.bound and knows_bound(group[0].entrant.estimator, case))
             own = labels + (("estimator", name),) * any(groups)
-            jobs |= dict.fromkeys(group, Job(case, self.scheme, recipe, paths, cell.J_rule, regime.name, own))
+            rule = self._fewer_paths.get(group[0].entrant.name)
+            kept = min(paths, rule.count(eps=cell.eps)) if rule else paths
+            job = Job(case, self.scheme, recipe, kept, cell.J_rule, regime.name, own, paths - kept)
+            jobs |= dict.fromkeys(group, job)
         return _Trial({entry: jobs[entry] for entry in entries}, labels)
 
     def _entries(self, sampling: Sampling) -> Iterator[_Entry]:
@@ -132,35 +134,24 @@ class Estimation(Experiment):
     def summarise(self, samples: Samples) -> dict[str, list[Row]]:
         errors: list[Row] = []
         failures: list[Row] = []
-        doubts: list[Row] = []
-        left_out: list[Row] = []
+        cautions: list[Row] = []
         for trial in dict.fromkeys(self._trials[job] for job in self.jobs):
             chunks = {job: list(samples(job)) for job in dict.fromkeys(trial.jobs.values())}
             outcomes = [Outcome(job.case, *entry, chunks[job]) for entry, job in trial.jobs.items()]
-            job = next(iter(chunks))
-            first = {column: job.describe()[column] for column in _CELL_COLUMNS}
+            described = next(iter(chunks)).describe()
+            first = {column: described[column] for column in _CELL_COLUMNS}
             cell_bounds = next(filter(None, map(Outcome.bounds, outcomes)), {})
             for outcome in outcomes:
                 last = dict(trial.labels) | dict.fromkeys(self._fits, outcome.entrant.fit)
-                errors += [
-                    self._completed(first | row | last, outcome, cell_bounds) for row in outcome.rows()
-                ]
-                cell = first | {"estimator": outcome.entrant.name}
-                for text, count in outcome.messages("failure").most_common():
-                    failures.append(cell | {"failed": count, "paths": job.paths, "message": text} | last)
-                if texts := outcome.messages("doubt"):
-                    text = f"{outcome.entrant} warned on {texts.total()} of {job.paths} paths, such as: "
-                    doubts.append(cell | last | {"message": text + texts.most_common(1)[0][0]})
-                if outcome.lag_rule in ("", next(iter(self._lags))) and (
-                    warning := outcome.entrant.estimator.left_out(*job.case)
-                ):
-                    left_out.append(cell | last | {"message": warning})
+                rows = (first | row | last for row in outcome.rows())
+                errors += [self._completed(row, outcome, cell_bounds) for row in rows]
+                failures += [first | row | last for row in outcome.failures()]
+                cautions += [first | row | last for row in outcome.cautions()]
 
-        cell_columns = ("eps", "J", "N", *(column for column in self.columns if column != "span"))
+        cell = ("eps", "J", "N", *(column for column in self.columns if column != "span"))
         warnings = [
-            *notices.failed_paths(errors, failures, cell_columns),
-            *notices.remarks(left_out, cell_columns),
-            *notices.remarks(doubts, cell_columns),
+            *notices.failed_paths(errors, failures, cell),
+            *notices.cautions(cautions, cell),
             *notices.missing_truths(errors),
             *(notices.missing_bounds(errors) if self.bound else ()),
             *self.published.unused(errors),
@@ -179,21 +170,3 @@ class Estimation(Experiment):
             row["bound"] = bounds.get(row["quantity"], math.nan)
             row["rmse_over_bound"] = row["rmse"] / row["bound"]
         return row | self.published.beside(row)
-
-
-def _read_bound(section: Field, estimators: list[Estimator]) -> bool:
-    wanted = section.get("bound", "false").flag()
-    if wanted and not any(map(_has_information, estimators)):
-        able = " or ".join(name for name, each in ESTIMATORS.items() if _has_information(each))
-        raise section["bound"].error(f"the bound comes from the exact likelihood; add {able} to `estimators`")
-    return wanted
-
-
-def _has_information(estimator: Estimator) -> bool:
-    return type(estimator).information is not Estimator.information
-
-
-def _knows_bound(estimator: Estimator, case: Case) -> bool:
-    """The likelihood of another model than the simulated one bounds nothing."""
-    fits_the_model = effective_values(case.model).keys() == {*estimator.quantities}
-    return _has_information(estimator) and fits_the_model and MEASURES[case.sampling.measure].sum_of_squares

@@ -22,10 +22,11 @@ def failed_paths(errors: list[Row], failures: list[Row], cell: Sequence[str]) ->
         yield text
 
 
-def remarks(rows: list[Row], cell: Sequence[str]) -> Iterator[str]:
-    """One warning for each estimator, from rows that hold its `message` about a cell."""
-    for (_,), own in grouped(rows, "estimator").items():
-        others = f" and in {len(own) - 1} more cell(s)" if len(own) > 1 else ""
+def cautions(rows: list[Row], cell: Sequence[str]) -> Iterator[str]:
+    """Of the rows that are `about` one thing, the first `message` and where it holds."""
+    for own in grouped(rows, "about").values():
+        more = len(grouped(own, "rho", "regime", *cell)) - 1
+        others = f" and in {more} more cell(s)" if more else ""
         yield f"at {cell_text(own[0], cell)}{others}: {own[0]['message']}"
 
 

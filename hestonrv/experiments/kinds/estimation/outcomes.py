@@ -38,6 +38,10 @@ class Outcome:
                 "Run `hestonrv simulate` again."
             )
 
+    @property
+    def paths(self) -> int:
+        return sum(map(len, self.chunks))
+
     def field(self, name: str) -> NDArray[Any]:
         """A row for each path that has it."""
         name = prefix(self.entrant.name, self.lag) + name
@@ -47,6 +51,19 @@ class Outcome:
     def messages(self, name: str) -> Counter[str]:
         """How many paths left each text in this field."""
         return Counter(text.decode(errors="ignore") for text in self.field(name).tolist() if text)
+
+    def failures(self) -> Iterator[Row]:
+        """A row for each reason why some paths gave no estimate."""
+        for text, count in self.messages("failure").most_common():
+            yield {"estimator": self.entrant.name, "failed": count, "paths": self.paths, "message": text}
+
+    def cautions(self) -> Iterator[Row]:
+        """What the estimator says of this model and sampling, and what it said of single paths."""
+        if text := self.entrant.estimator.left_out(*self.case):
+            yield {"about": (self.entrant, "the cell"), "message": text}
+        if doubts := self.messages("doubt"):
+            text = f"{self.entrant} warned on {doubts.total()} of {self.paths} paths, such as: "
+            yield {"about": (self.entrant, "paths"), "message": text + doubts.most_common(1)[0][0]}
 
     def bounds(self) -> dict[str, float]:
         """Empty unless the estimator recorded the information."""
@@ -64,7 +81,7 @@ class Outcome:
     def rows(self) -> Iterator[Row]:
         """A row for each quantity."""
         (model, sampling), estimator, quantities = self.case, self.entrant.estimator, self.quantities()
-        paths = sum(map(len, self.chunks))
+        paths = self.paths
         lags = self.field("lag") if estimator.uses_lag else np.full(paths, np.nan)
         lag = mean(lags[np.isfinite(lags)]) if self.lag is None else self.lag * sampling.delta
         truths = yardsticks.truths(model, quantities, lags if self.lag is None else np.full(paths, lag))
