@@ -1,7 +1,9 @@
 """From the top of a likelihood to estimates with intervals, and the reasons to doubt them."""
 
 import itertools
+import math
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,8 +34,25 @@ def with_errors(
         )
         for c in itertools.compress(coordinates, pressed & named)
     ]
-    return found | _for_short_samples(found["kappa"], found["theta"], span), (*summit.doubts, *on_bounds)
+    kappa, rho = found["kappa"], summit.values["rho"]
+    found["theta"] = _level(found["theta"], kappa)
+    found["kappa"] = _speed(kappa, bias=4 * (1 - rho**2) / span)
+    return found, (*summit.doubts, *on_bounds)
 
 
-def _for_short_samples(kappa: Estimate, theta: Estimate, span: float) -> dict[str, Estimate]:
-    return {}
+def _speed(kappa: Estimate, bias: float) -> Estimate:
+    """The interval on the scale of sqrt(kappa), whose error does not depend on kappa, and less the bias.
+
+    Like any autoregression's, the estimate is too high by about 4 / T. Returns show the share rho^2 of V's
+    shocks, and so take that share of the bias away.
+    """
+    value, half_width = kappa.estimate, math.log(kappa.ci[1] / kappa.estimate) / 2
+    centre = math.sqrt(max(1 - bias / value, 0))
+    low, high = max(centre - half_width, 0), max(centre + half_width, 1 + half_width / 2)
+    return replace(kappa, ci=(value * low**2, value * high**2))
+
+
+def _level(theta: Estimate, kappa: Estimate) -> Estimate:
+    """theta is the ratio of two drifts, kappa theta over kappa, so doubt about kappa stretches it upwards."""
+    stretch = 1 + min(2 * (kappa.se / kappa.estimate) ** 2, 1)
+    return replace(theta, ci=(theta.ci[0], theta.estimate * (theta.ci[1] / theta.estimate) ** stretch))

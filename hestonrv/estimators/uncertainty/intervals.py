@@ -8,8 +8,10 @@ continuous record of V give, to first order in 1 / n,
 
 where beta = (4 + 6 / alpha) / n. Those variances are floors under the jackknife's, as is theta over the time
 observed for mu. The intervals of kappa and theta lean by multiples of beta towards a slower, higher V. The
-multiples were chosen by simulation, for coverage at n from 6 to 900 and alpha from 0.1 to 16.
+multiples were chosen by simulation; benchmarks/calibration.py sets them beside others.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -22,6 +24,23 @@ UPPER_LEVEL = 0.975
 SIGNED = ("Ku", "rho", "mu")  # the others are positive, and their intervals are made on the log scale
 
 
+class Leans(NamedTuple):
+    """The multiples of beta. Each stretches its side of an interval, but kappa's upper side shrinks."""
+
+    kappa_below: float = 4
+    kappa_above: float = 1
+    theta_below: float = 1
+    theta_above: float = 2
+
+
+LEANS = Leans()
+
+
+def kappa_bias(kappa: Floats, theta: Floats, gamma: Floats, span: float) -> Floats:
+    """beta."""
+    return _first_order(4 + 6 / (2 * kappa * theta / gamma**2), kappa * span)
+
+
 def summarise(values: dict[str, Floats], design: Design, windows: int, span: float) -> dict[str, Floats]:
     """Each quantity's estimate, standard error and interval, (paths, 4), from `Fit.values`.
 
@@ -29,18 +48,21 @@ def summarise(values: dict[str, Floats], design: Design, windows: int, span: flo
     """
     kappa, theta, gamma = (values[name][:, 0] for name in ("kappa", "theta", "gamma"))
     n, alpha = kappa * span, 2 * kappa * theta / gamma**2
-    # Past 1 a first-order term says only that the sample is too short. Without kappa there is none.
-    kappa_variance, theta_variance, beta = (
-        np.nan_to_num(np.minimum(term / n, 1)) for term in (2 + 4 / alpha, 2 / alpha, 4 + 6 / alpha)
-    )
-    level = (theta_variance, 1 + beta, 1 + 2 * beta)
+    kappa_variance, theta_variance = _first_order(2 + 4 / alpha, n), _first_order(2 / alpha, n)
+    beta = kappa_bias(kappa, theta, gamma, span)
+    level = (theta_variance, 1 + LEANS.theta_below * beta, 1 + LEANS.theta_above * beta)
     adjustments = {
-        "kappa": (kappa_variance, 1 + 4 * beta, 1 / (1 + beta)),
+        "kappa": (kappa_variance, 1 + LEANS.kappa_below * beta, 1 / (1 + LEANS.kappa_above * beta)),
         "theta": level,
         "mean": level,
         "mu": (theta / (windows * min(design.eps, design.delta)),),
     }
     return {name: _summary(name, array, *adjustments.get(name, ())) for name, array in values.items()}
+
+
+def _first_order(term: Floats, n: Floats) -> Floats:
+    """Past 1 a first-order term says only that the sample is too short. Without kappa there is none."""
+    return np.nan_to_num(np.minimum(term / n, 1))
 
 
 def _summary(

@@ -1,8 +1,8 @@
 """Standard errors and intervals at the maximum of a likelihood, which hold if the model is wrong.
 
 The covariance is H^-1 S H^-1, for the Hessian H and the long-run variance S of the windows' scores. Under a
-wrong model scores correlate over time, so S is read from their slowest cosine waves, with a Student law. Few
-waves make it noisy, so the model's own H^-1 is a floor under it.
+wrong model scores correlate over time, so S is read from their slowest cosine waves, with a Student law. A
+slow factor that the model lacks leaves few of them to use, and S noisy, so the model's own H^-1 is a floor under it.
 
 References
 ----------
@@ -19,6 +19,7 @@ from scipy.special import ndtri, stdtrit
 
 from hestonrv._arrays import Floats
 from hestonrv.estimators.uncertainty.intervals import UPPER_LEVEL
+from hestonrv.estimators.uncertainty.jackknife import WAVES
 
 _FLATTEST = (
     0.1  # the least curvature granted, so that a parameter which the data leave open has a finite error
@@ -37,7 +38,7 @@ def sandwich(curvature: Floats, scores: Floats) -> Errors:
     sizes, axes = np.linalg.eigh(curvature)
     covariance = axes / np.maximum(np.abs(sizes), _FLATTEST) @ axes.T
     windows = scores.shape[1]
-    waves = covariance @ dct(scores, norm="ortho")[:, 1 : 1 + round(2 * windows ** (1 / 3))]
+    waves = covariance @ dct(scores, norm="ortho")[:, 1 : 1 + WAVES]
     floor = np.sqrt(covariance.diagonal())
     se = np.maximum(np.sqrt(windows * (waves**2).mean(axis=1)), floor)
     return Errors(se, ndtri(UPPER_LEVEL) * floor + stdtrit(waves.shape[1], UPPER_LEVEL) * (se - floor))
