@@ -15,7 +15,9 @@ from .experiments.results import Results as Results
 from .experiments.results import estimate as estimate
 from .filters.filtered import Filtered as Filtered
 from .market import FitResult as FitResult
+from .market import filter_prices as filter_prices
 from .market import fit as fit
+from .market import fit_each_ticker as fit_each_ticker
 from .model import Factor as Factor
 from .model import Heston as Heston
 from .model import Jumps as Jumps
