@@ -14,6 +14,9 @@ from .experiments.execution.simulating import simulate as simulate
 from .experiments.results import Results as Results
 from .experiments.results import estimate as estimate
 from .filters.filtered import Filtered as Filtered
+from .forecasting import ForecastResult as ForecastResult
+from .forecasting import forecast as forecast
+from .forecasting import forecast_each_ticker as forecast_each_ticker
 from .market import FitResult as FitResult
 from .market import filter_prices as filter_prices
 from .market import fit as fit
@@ -24,6 +27,7 @@ from .model import Jumps as Jumps
 from .model import Noise as Noise
 from .model import Sampling as Sampling
 from .reporting.fit.page import report_fit as report_fit
+from .reporting.forecast.page import report_forecast as report_forecast
 from .reporting.study.assemble import Report as Report
 from .reporting.study.assemble import report as report
 from .simulation import Paths as Paths

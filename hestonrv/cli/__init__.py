@@ -5,6 +5,7 @@ import click
 from hestonrv import __version__
 from hestonrv.cli.estimate import estimate
 from hestonrv.cli.fit import fit
+from hestonrv.cli.forecast import forecast
 from hestonrv.cli.messages import PlainSpokenGroup
 from hestonrv.cli.report import report
 from hestonrv.cli.run import run
@@ -18,11 +19,12 @@ def main() -> None:
 
     \b
     Examples:
-      hestonrv run quick        a small version of the paper, in seconds
-      hestonrv run study.yaml   your own study
-      hestonrv fit spy.csv      parameters with error bars from a price file
+      hestonrv run quick          a small version of the paper, in seconds
+      hestonrv run study.yaml     your own study
+      hestonrv fit spy.csv        parameters with error bars from a price file
+      hestonrv forecast spy.csv   its variance over the next day, week and month
     """
 
 
-for command in (run, simulate, estimate, report, fit):
+for command in (run, simulate, estimate, report, fit, forecast):
     main.add_command(command)

@@ -1,0 +1,156 @@
+"""Prices in, forecasts out. They are read and prepared as for a fit."""
+
+import sys
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from hestonrv.forecasting.backtest import FEWEST_CASES, Backtest, walk_forward
+from hestonrv.forecasting.bands import FEWEST_SPANS
+from hestonrv.forecasting.history import History
+from hestonrv.forecasting.models import FORECASTERS, RICH, SIMPLE, Fits
+from hestonrv.forecasting.outlook import outlooks
+from hestonrv.forecasting.request import FIRST_FIT, HORIZONS, REFIT, Request
+from hestonrv.forecasting.result import ForecastResult
+from hestonrv.market import fitting
+from hestonrv.market.estimating import observations
+from hestonrv.market.ledger import Ledger
+from hestonrv.market.prepare.pipeline import apply, learn_from_first
+from hestonrv.market.prepare.realized import RealizedSeries
+from hestonrv.market.prepare.windows import check_enough
+from hestonrv.market.tickers import Tickers, each_ticker
+from hestonrv.reading import PriceSeries, read_tickers
+
+_CURVE_POINTS = 30
+
+
+def forecast(
+    source: Any,
+    *,
+    horizon: int | Iterable[int] = HORIZONS,
+    model: str | None = None,
+    backtest: bool = False,
+    first: int = FIRST_FIT,
+    refit: int = REFIT,
+    progress: bool = False,
+    **keywords: Any,
+) -> ForecastResult:
+    """Forecast the mean variance over the next windows, with 50% and 90% bands.
+
+    Parameters
+    ----------
+    source, keywords : as for `fit`. Daily closes are taken one return to a window.
+    horizon : one number of windows, or several.
+    model : "heston" or "two-factor". By default the latter, if the data warrant a second factor.
+    backtest : whether to walk forward through the series too, beside HAR regressions.
+    first, refit : the windows in the backtest's first fit, and those between two fits.
+    progress : whether to show the backtest's progress on standard error.
+
+    Returns
+    -------
+    A `ForecastResult`. A HestonWarning is issued for each reason to doubt the data, and a DataError raised
+    if they cannot be read or are too few.
+    """
+    request = Request.of(
+        horizon=horizon, model=model, backtest=backtest, first=first, refit=refit, **keywords
+    )
+    return fitting.answer(fitting.read(source, request.fit), partial(_forecast, request, progress=progress))
+
+
+def forecast_each_ticker(
+    source: Any, *, workers: int | None = None, progress: bool = False, **keywords: Any
+) -> Tickers[ForecastResult]:
+    """Forecast every ticker of a long or wide table, or of a folder, which is read once.
+
+    Parameters
+    ----------
+    source, keywords : as for `forecast`.
+    workers : the number of threads; by default, one for each core.
+    progress : whether to show a bar on standard error.
+
+    Returns
+    -------
+    A dict from ticker to `ForecastResult`, with `failures` and `rows()` as from `fit_each_ticker`.
+    """
+    request = Request.of(**keywords)
+    tickers = read_tickers(source, request.fit.reading)
+    return each_ticker(tickers, partial(_forecast, request), workers, progress)
+
+
+def _forecast(
+    request: Request, prices: PriceSeries, ledger: Ledger, progress: bool = False
+) -> ForecastResult:
+    sample = fitting.prepare(prices, request.fit, ledger)
+    series, horizons = sample.realized, request.horizons
+    check_enough(series, sample.signature.step if sample.signature else None, sample.measure)
+    history, remarks = _history(series), []
+    fits = Fits(history)
+    warranted = None if request.model else fits.support()
+    model = request.model or (RICH if warranted else SIMPLE)
+    forecaster = FORECASTERS[model](fits)
+    between = np.linspace(1, horizons[-1], _CURVE_POINTS).round().astype(int).tolist()
+    curve = outlooks(forecaster, history, sorted({*between, *horizons}))
+    forecasts = {each.horizon: each for each in curve if each.horizon in horizons}
+    if bare := [horizon for horizon, each in forecasts.items() if not each.band_90]:
+        remarks.append(
+            f"From horizon {bare[0]:,} on there are no bands. They come from past errors, which takes a "
+            f"series {FEWEST_SPANS + 1} times as long as the horizon."
+        )
+    backtest = None
+    if request.backtest:
+        first = request.first
+        if len(history) < first + horizons[-1] + FEWEST_CASES:
+            first = min(first, len(history) // 2)
+        backtest = _backtest(request, prices, first, progress)
+        if first < request.first:
+            remarks.append(
+                f"The series has {len(history):,} windows, too few for --first {request.first}, so the "
+                f"backtest starts after {backtest.first:,}."
+            )
+    fitted, tuned = forecaster.parameters(history)
+    return ForecastResult(
+        sample.data,
+        sample.guesses,
+        sample.counts,
+        sample.notes,
+        realized=series,
+        model=model,
+        warranted=warranted,
+        fitted=fitted,
+        tuned=tuned,
+        forecasts=forecasts,
+        curve=tuple(curve),
+        backtest=backtest,
+        remarks=tuple(remarks),
+        warnings=sample.warnings,
+    )
+
+
+def _backtest(request: Request, prices: PriceSeries, first: int, progress: bool) -> Backtest:
+    """The prices are prepared afresh, with what the first windows alone can tell of sessions and nights."""
+    settings = learn_from_first(prices, first, request.fit.preparing_for(prices), Ledger())
+    prepared = apply(prices, settings, Ledger())
+    series, first = prepared.series, max(first, prepared.learnt)
+    with tqdm(
+        total=1,
+        desc="backtest",
+        bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
+        mininterval=0.2 if sys.stderr.isatty() else 10,  # spare a log file
+        leave=False,
+        disable=not progress,
+    ) as bar:
+        return walk_forward(
+            _history(series),
+            series.time,
+            request.horizons,
+            first,
+            request.refit,
+            lambda done: bar.update(done - bar.n),
+        )
+
+
+def _history(series: RealizedSeries) -> History:
+    return History(observations(series), series.days)

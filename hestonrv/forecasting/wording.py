@@ -1,0 +1,151 @@
+"""A forecast in words and rounded numbers: what the text summary and the page share, and the text."""
+
+import textwrap
+from collections.abc import Sequence
+
+from hestonrv.forecasting.backtest import Backtest
+from hestonrv.forecasting.baselines import YARDSTICK
+from hestonrv.forecasting.outlook import Band, Forecasted
+from hestonrv.market.summary import WIDTH, printable, reading_text
+
+Cells = list[Sequence[str]]  # a header, then the rows
+
+HEADING = "Forecast of variance"
+MEANING = (
+    "A forecast is the mean variance, per year, over the next windows, and volatility is its square root. "
+    "The bands are for the realized variance of those windows."
+)
+SCORING = (
+    f"QLIKE is the mean loss, and the ratio is to that of {YARDSTICK}: below 1 is better. DM is the "
+    "Diebold-Mariano statistic of that difference, with its two-sided p-value. The last columns are the "
+    "shares of the outcomes within each band."
+)
+_SIGNIFICANT = 0.05
+
+
+def introduction(result: Forecasted) -> str:
+    """What was forecast, and by which model."""
+    series, test = result.realized, result.warranted
+    why = ""
+    if test is not None:
+        why = (
+            f", since a second factor gains {'' if test else 'only '}{test.gain:.1f} in log likelihood "
+            f"where {test.needed:.1f} would warrant it"
+        )
+    return (
+        f"From {series.windows:,} windows of {series.days:.3g} trading day{'s' * (series.days != 1)}, up to "
+        f"{result.time[:16].replace('T', ' ')}. The model is {result.model}{why}."
+    )
+
+
+def forecast_cells(result: Forecasted, volatility: bool) -> Cells:
+    def number(variance: float) -> str:
+        return f"{variance**0.5:.1%}" if volatility else f"{variance:#.3g}"
+
+    def band(ends: Band | None) -> str:
+        return f"{number(ends[0])} to {number(ends[1])}" if ends else "-"
+
+    return [
+        ("horizon", "days", "volatility" if volatility else "variance", "50% band", "90% band"),
+        *(
+            (str(o.horizon), f"{o.days:.4g}", number(o.variance), band(o.band_50), band(o.band_90))
+            for o in result.forecasts.values()
+        ),
+    ]
+
+
+def parameter_cells(result: Forecasted) -> Cells:
+    sets = {"fitted": result.fitted} | ({"tuned": result.tuned} if result.tuned else {})
+    return [
+        ("", *result.fitted),
+        *((label, *(f"{value:.3g}" for value in values.values())) for label, values in sets.items()),
+    ]
+
+
+def about_parameters(result: Forecasted) -> str:
+    source = "The forecasts come from a fast, approximate filter at its fitted parameters."
+    if result.tuned:
+        source = (
+            "The forecasts are the mean of two from a fast, approximate filter: one at its fitted "
+            "parameters, and one from a variant whose parameters are tuned for forecasting."
+        )
+    return f"{source} These are not estimates of the model: for those, run fit --model {result.model}."
+
+
+def about_backtest(backtest: Backtest) -> str:
+    return (
+        f"Every model was fitted to the first {backtest.first:,} windows, and again to all the past after "
+        f"each {backtest.refit:,} more. No forecast used anything later than its own window."
+    )
+
+
+def score_cells(backtest: Backtest) -> Cells:
+    def cell(value: float | None, form: str) -> str:
+        return "-" if value is None else format(value, form)
+
+    return [
+        ("model", "horizon", "forecasts", "QLIKE", "ratio", "DM", "p", "in 50%", "in 90%"),
+        *(
+            (
+                *(s.model, str(s.horizon), f"{s.count:,}", f"{s.qlike:.4f}", f"{s.ratio:.3f}"),
+                *(cell(s.statistic, ".2f"), cell(s.p_value, ".3f")),
+                *(cell(s.coverage_50, ".0%"), cell(s.coverage_90, ".0%")),
+            )
+            for s in backtest.scores
+        ),
+    ]
+
+
+def verdict(backtest: Backtest, model: str) -> str:
+    """Who won at each horizon: the model, or the best of the baselines there."""
+    wins, losses, clear = [], [], []
+    for horizon in backtest.horizons:
+        rival = backtest.best_baseline(horizon)
+        ratio, _, p_value = backtest.compare(model, rival, horizon)
+        if ratio < 1:
+            wins.append(f"at horizon {horizon} (by {1 - ratio:.1%})")
+        else:
+            losses.append(f"to {rival} at horizon {horizon} (by {ratio - 1:.1%})")
+        clear += [str(horizon)] * (p_value < _SIGNIFICANT)
+    parts = [f"beat every baseline {_listed(wins)}"] if wins else []
+    parts += [f"lost {_listed(losses)}"] if losses else []
+    chance = f"the margin at horizon {_listed(clear)} is" if clear else "no margin is"
+    return f"The {model} model {', and '.join(parts)}; {chance} significant at the {_SIGNIFICANT:.0%} level."
+
+
+def forecast_text(result: Forecasted) -> str:
+    """The whole summary."""
+    blocks = [
+        [HEADING.center(WIDTH), "=" * WIDTH, *_wrapped(introduction(result))],
+        _aligned(forecast_cells(result, volatility=True)),
+        _aligned(forecast_cells(result, volatility=False)),
+        _wrapped(MEANING, *result.remarks),
+        _aligned(parameter_cells(result), narrow=True),
+        _wrapped(about_parameters(result)),
+    ]
+    if backtest := result.backtest:
+        blocks += [
+            ["Backtest".center(WIDTH), "=" * WIDTH, *_wrapped(verdict(backtest, result.model))],
+            _aligned(score_cells(backtest), narrow=True),
+            _wrapped(about_backtest(backtest), SCORING),
+        ]
+    return "\n\n".join([*map(printable, blocks), reading_text(result)])
+
+
+def _listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def _wrapped(*paragraphs: str) -> list[str]:
+    return [line for text in paragraphs for line in textwrap.wrap(text, WIDTH, break_on_hyphens=False)]
+
+
+def _aligned(cells: Cells, narrow: bool = False) -> list[str]:
+    """The first column flush left and the others right, each as `narrow` as it can be, or all alike."""
+    widths = [max(map(len, column)) + 2 for column in zip(*cells, strict=True)]
+    if not narrow:
+        widths = [max(width, least) for width, least in zip(widths, (9, 6, 14, 24, 24), strict=True)]
+    header, *rows = (
+        row[0].ljust(widths[0] - 2) + "".join(map(str.rjust, row[1:], widths[1:])) for row in cells
+    )
+    return [header, "-" * len(header), *rows]
