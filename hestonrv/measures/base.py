@@ -13,14 +13,23 @@ from hestonrv.measures.windowed import WindowedReturns
 
 @dataclass(frozen=True)
 class Measure(ABC):
-    """A way to make a window's variance of its returns. Its fields are the settings that it learns."""
+    """A way to make a window's variance of its returns. Its fields are the settings that it learns.
+
+    Attributes
+    ----------
+    name : in configs and after `--measure`.
+    robust_to_jumps, robust_to_noise : whether it still measures the integral of V where prices have these.
+    sum_of_squares : whether it is plain rv. Then theory is exact, and simulation needs no single returns.
+    usual_step : between the sampled prices of a fit, in microseconds.
+    fewest_returns : in a window.
+    """
 
     name: ClassVar[str]
     robust_to_jumps: ClassVar[bool] = False
     robust_to_noise: ClassVar[bool] = False
-    sum_of_squares: ClassVar[bool] = False  # then theory is exact, and simulation needs no single returns
-    usual_step: ClassVar[int] = 5 * MINUTE  # between sampled prices
-    fewest_returns: ClassVar[int] = 1  # in a window
+    sum_of_squares: ClassVar[bool] = False
+    usual_step: ClassVar[int] = 5 * MINUTE
+    fewest_returns: ClassVar[int] = 1
 
     def learn(self, data: WindowedReturns) -> Self:
         """This measure with its settings, such as a bandwidth, chosen for returns like these."""

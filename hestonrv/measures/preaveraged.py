@@ -23,8 +23,8 @@ class PreaveragedVariance(Measure):
     """The squared differences between the sums of `half` prices and of the next `half`, less the noise.
 
     With k = 2 half, a difference weighs k - 1 returns by min(j, k - j) and has a noise of variance k w^2,
-    while rv has 2 n w^2. Solving these for the variance is unbiased at any n, for independent noise and any
-    shares. Its length is k = 4.777 xi sqrt(n), for the noise ratio xi^2.
+    while rv has 2 n w^2. Solving these for the variance is unbiased for independent noise and any shares,
+    but for a floor that keeps it positive. The length is k = 4.777 xi sqrt(n), for the noise ratio xi^2.
 
     References
     ----------

@@ -17,8 +17,13 @@ class Sampling:
     """N windows of length `eps`, each of `J` returns, whose ends are `delta` apart.
 
     Window k ends at k * delta. Where windows overlap (delta < eps) the first ends at eps, so that none
-    starts before time 0. `measure` names the one of `hestonrv.measures.MEASURES` that makes Y of a window's
-    returns.
+    starts before time 0.
+
+    Parameters
+    ----------
+    eps, delta : in the model's unit of time, such as 1/252 for a day.
+    J, N : whole numbers.
+    measure : the name in `hestonrv.measures.MEASURES` of what makes Y of a window's returns.
     """
 
     eps: float

@@ -36,7 +36,7 @@ from hestonrv.simulation.streams import generator, keyed_as
 from hestonrv.simulation.tiles import Tiling, join_tiles, tile
 
 _SECONDS_A_STEP, _SECONDS_A_TILE, _SECONDS_A_RETURN = 35e-9, 60e-9, 6e-9  # of CPU, as measured
-_MOST_BLOCKS_A_WINDOW = 1_000_000
+_MOST_BLOCKS_A_WINDOW = 1_000_000  # they are held in memory, and so many are a slip in the units
 _SETTLING_TIME = 3  # in units of 1/kappa: by then V has all but forgotten v0
 
 

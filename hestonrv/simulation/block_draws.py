@@ -35,6 +35,10 @@ from hestonrv.theory import moment
 _DRIFT_IN_BLOCK = 0.1
 _VARIANCE_IN_BLOCK = 0.02
 
+# Wilson and Hilferty's cube costs half a gamma draw. From this shape on its variance is right to 2e-4, and it
+# falls below zero once in 1e10 draws.
+_LEAST_CUBE_SHAPE = 5
+_MOST_CENTRALITY = 1e12  # a larger Poisson mean is beyond doubles, and the law is normal anyway
 _DRAWN_AHEAD = 512  # draws that do not depend on V are much faster in a loop of their own
 
 JUMP = 0  # as an interval's count of blocks: draw V at its end, and no integral
@@ -112,9 +116,7 @@ def add_by_window(factor: Increments, intervals: int, eps: float, v: Floats, mea
 @kernel
 def _gamma(rng: np.random.Generator, mean: float, scale: float) -> float:
     """A gamma variable of this mean, and of variance mean * scale."""
-    if mean > 5 * scale:
-        # Wilson and Hilferty's cube, at half the cost. From this shape on its variance is right to 2e-4,
-        # and it falls below zero once in 1e10 draws.
+    if mean > _LEAST_CUBE_SHAPE * scale:
         c = scale / (9 * mean)
         return mean * max(0.0, 1 - c + math.sqrt(c) * rng.standard_normal()) ** 3
     return scale * rng.standard_gamma(mean / scale) if mean > 0 else 0.0
@@ -123,9 +125,8 @@ def _gamma(rng: np.random.Generator, mean: float, scale: float) -> float:
 @kernel
 def _poisson_transition(rng: np.random.Generator, carried: float, scale: float, degrees: float) -> float:
     """`scale` times a chi-square variable of these degrees and of non-centrality carried / scale."""
-    if carried < 1e12 * scale:
+    if carried < _MOST_CENTRALITY * scale:
         return 2 * scale * rng.standard_gamma(degrees / 2 + rng.poisson(carried / (2 * scale)))
-    # So large a Poisson mean is beyond doubles, and the law is normal anyway.
     return carried + degrees * scale + 2 * math.sqrt(carried * scale) * rng.standard_normal()
 
 

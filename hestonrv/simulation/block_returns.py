@@ -4,8 +4,8 @@ Given their sum and their sum of squares, a block's normal returns are uniform o
 which leaves both sums as they were: plain rv is the same whether single returns are drawn or not. A return
 that holds a jump is drawn first, alone, from its marginal law on that sphere, so jumps cost nothing in J.
 
-Where a block's count of returns is not whole, the window is cut into groups of whole returns that follow the
-blocks' variances, and these are shifted and scaled together to the window's two sums.
+Where a block's count of returns is not whole, the window is cut into groups of whole returns with the blocks'
+variances. These are drawn, then shifted and scaled together to the window's two sums.
 """
 
 import math
@@ -41,8 +41,8 @@ class Observer:
         self._measures = [
             learnt_measure(case, price0) for case in dict.fromkeys(cases) if needs_single_returns(case)
         ]
-        overlapping = any(not measure.sum_of_squares for measure in self._measures)
-        self._held = np.zeros((paths, (self._length - 1) * self._tiles.J * overlapping))
+        needs_whole_windows = any(not measure.sum_of_squares for measure in self._measures)
+        self._held = np.zeros((paths, (self._length - 1) * self._tiles.J * needs_whole_windows))
         self._jumped, self._error = np.zeros((2, paths))  # of each path, at its last observation
         self._done = 0
 
@@ -160,16 +160,17 @@ def _spread(
 def _group(
     rng: np.random.Generator, blocks: Floats, edges: Ints, left: Ints, centre: Floats, scatter: Floats
 ) -> None:
+    """Describe the groups of one tile, from its blocks."""
     J, count = edges[-1], len(blocks)
     m = J / count
     total = squares = drawn_total = drawn_squares = 0.0
     for i in range(count):
         r, own_squares, integral = blocks[i, 0], blocks[i, 1], blocks[i, 2]
         left[i] = n = edges[i + 1] - edges[i]
-        centre[i] = r / math.sqrt(m * n)
         if n == m:
-            scatter[i] = max(own_squares - r**2 / m, 0.0)
-        else:
+            centre[i], scatter[i] = r / m, max(own_squares - r**2 / m, 0.0)
+        else:  # afresh: groups made from r would be correlated with the sums that they are then scaled to
+            centre[i] = math.sqrt(integral / (m * n)) * rng.standard_normal()
             scatter[i] = integral / m * 2 * rng.standard_gamma((n - 1) / 2) if n > 1 else 0.0
         total, squares = total + r, squares + own_squares
         drawn_total, drawn_squares = (
@@ -186,6 +187,7 @@ def _group(
 
 @kernel
 def _take_one(rng: np.random.Generator, group: int, left: Ints, centre: Floats, scatter: Floats) -> float:
+    """Draw one of a group's returns, and describe the rest. Its share of the scatter has a beta law."""
     n, r = left[group], centre[group]
     left[group] -= 1
     if n == 1:
@@ -204,13 +206,14 @@ def _take_rest(rng: np.random.Generator, normals: Floats, centre: float, scatter
     """Fill the places of `out` that are NaN, for which there are as many `normals`."""
     total = squares = 0.0
     for i in range(normals.size):
-        normals[i] = z = rng.standard_normal()
+        normals[i] = rng.standard_normal()
+        z = normals[i] - normals[0]  # or the scatter of two that are close would be lost in rounding
         total, squares = total + z, squares + z**2
     mean = total / max(normals.size, 1)
     own_scatter = squares - mean * total
     scale = math.sqrt(scatter / own_scatter) if own_scatter > 0 else 0.0
-    used = 0
+    middle, used = mean + normals[0] if normals.size else 0.0, 0
     for i in range(out.size):
         if np.isnan(out[i]):
-            out[i] = centre + scale * (normals[used] - mean)
+            out[i] = centre + scale * (normals[used] - middle)
             used += 1

@@ -24,7 +24,9 @@ from hestonrv.simulation.scheme import PRICE0, Case, FactorState, Increments, Se
 from hestonrv.simulation.stopping import checkpoint
 from hestonrv.simulation.streams import keyed_as
 
-_STEPS_A_CALL = 10_000_000
+_STEPS_A_CALL = 10_000_000  # a tenth of a second, after which Ctrl-C is heard
+_SECONDS_A_STEP = 12e-9  # of CPU, as measured
+_STEP_TOLERANCE = 1e-9  # a duration that rounding has made a hair longer takes no further step
 
 
 @dataclass(frozen=True)
@@ -49,14 +51,14 @@ class Euler:
         return (span / self.dt + sampling.N * sampling.J) * len(model.factors)
 
     def cost(self, case: Case, *others: Case) -> float:
-        return 12e-9 * self.steps(case) + grid_cost(case) + measuring_cost([case, *others])
+        return _SECONDS_A_STEP * self.steps(case) + grid_cost(case) + measuring_cost([case, *others])
 
     def stream(
         self, cases: Sequence[Case], paths: int, seed: Hashable, priced: bool = False, price0: float = PRICE0
     ) -> Iterator[list[Segment]]:
         def advance(factor: FactorState, time: float, durations: Floats) -> Increments:
             model, rng, v = factor
-            steps = np.ceil(durations / self.dt * (1 - 1e-9)).astype(np.int64)
+            steps = np.ceil(durations / self.dt * (1 - _STEP_TOLERANCE)).astype(np.int64)
             lengths, sums = durations / np.maximum(steps, 1), np.zeros((3, durations.size, paths))
             done = 0
             while done < durations.size:

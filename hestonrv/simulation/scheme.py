@@ -17,7 +17,9 @@ SEGMENT_SIZE = 2**17
 
 PRICE0 = 100.0  # the price at time 0, unless one is given. Only rounding depends on it.
 
-_STEPS_A_BATCH = 5_000_000
+_STEPS_A_BATCH = (
+    5_000_000  # a fraction of a second. Batches have their own streams, so this may never change.
+)
 # Round sizes divide the path counts that people choose, so that asking for more paths redoes no batch.
 _BATCH_SIZES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000)
 

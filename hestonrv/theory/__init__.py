@@ -1,4 +1,7 @@
-"""Exact results for the Heston model: the law and moments of V, the moments of Y, and ||Y - V||_q."""
+"""Exact results for the Heston model: the law and moments of V, the moments of Y, and ||Y - V||_q.
+
+Each allows for the model's jumps, noise and second factor, or raises `NoExactValueError`.
+"""
 
 from hestonrv.theory.exceptions import NoExactValueError
 from hestonrv.theory.realized import (

@@ -77,12 +77,24 @@ def best_J(model: Heston, *, eps: float, T: float = math.inf, target: Target = "
 
 
 def realized_moment(model: Heston, q: int, *, eps: float, J: int, T: float) -> float:
-    """E[Y(T)^q]."""
+    """E[Y(T)^q].
+
+    Parameters
+    ----------
+    model, eps, J, T : as in `lq_error`.
+    q : a whole order, odd or even.
+    """
     return float(_expectation(model, eps, J, T, {(_order(q), *[0] * len(model.factors)): 1}))
 
 
 def realized_covariance(model: Heston, u: float, *, eps: float, J: int) -> float:
-    """The stationary Cov(Y(t), Y(t + u)), for u = 0 or for windows that do not overlap (u >= eps)."""
+    """The stationary Cov(Y(t), Y(t + u)), for u = 0 or for windows that do not overlap (u >= eps).
+
+    Parameters
+    ----------
+    model, eps, J : as in `lq_error`.
+    u : the time between the windows' ends.
+    """
     if finite("u", u) == 0:
         mean, square = (realized_moment(model, q, eps=eps, J=J, T=math.inf) for q in (1, 2))
         return square - mean**2
@@ -92,7 +104,13 @@ def realized_covariance(model: Heston, u: float, *, eps: float, J: int) -> float
 def moment_estimator_limit(model: Heston, u: float, *, eps: float, J: int) -> dict[str, float]:
     """What the paper's estimator on Y tends to as N grows, at the lag u >= eps.
 
-    The keys are kappa, theta, gamma, mean, K0 and Ku. Less the true values, these are the estimator's bias.
+    Parameters
+    ----------
+    model, u, eps, J : as in `realized_covariance`.
+
+    Returns
+    -------
+    kappa, theta, gamma, mean, K0 and Ku by name. Less the true values, these are the estimator's bias.
     """
     mean = realized_moment(model, 1, eps=eps, J=J, T=math.inf)
     k0, ku = (realized_covariance(model, lag, eps=eps, J=J) for lag in (0, positive("u", u)))
@@ -104,6 +122,12 @@ def sample_mean_error(model: Heston, sampling: Sampling, *, realized: bool = Tru
     """The root mean square error, as an estimate of the mean of V, of that of N stationary observations.
 
     They are those of Y, on windows that do not overlap, or if not `realized` those of V.
+
+    Parameters
+    ----------
+    model : with any of its components.
+    sampling : its N windows.
+    realized : whether Y is averaged, or V itself.
     """
     eps, J, N, delta = sampling.eps, sampling.J, sampling.N, sampling.delta
     if not realized:

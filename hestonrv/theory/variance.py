@@ -28,7 +28,18 @@ from hestonrv.theory.exceptions import NoExactValueError
 
 
 def transition_density(model: Heston, v: ArrayLike, t: float, start: float) -> Floats:
-    """The density of V(t) at `v`, given V(0) = `start`."""
+    """The density of V(t) at `v`, given V(0) = `start`.
+
+    Parameters
+    ----------
+    model : of one factor.
+    v : one value or an array.
+    t, start : a positive time, and V at time 0.
+
+    Returns
+    -------
+    The non-central chi-square density at each `v`.
+    """
     from scipy.stats import ncx2  # slow to import, and seldom needed
 
     _refuse_second_factor(model, "a transition density")
@@ -38,7 +49,17 @@ def transition_density(model: Heston, v: ArrayLike, t: float, start: float) -> F
 
 
 def stationary_density(model: Heston, v: ArrayLike) -> Floats:
-    """The density at `v` of the gamma law to which V tends."""
+    """The density at `v` of the gamma law to which V tends.
+
+    Parameters
+    ----------
+    model : of one factor.
+    v : one value or an array.
+
+    Returns
+    -------
+    The density at each `v`.
+    """
     from scipy.stats import gamma
 
     _refuse_second_factor(model, "a gamma law")
@@ -46,20 +67,43 @@ def stationary_density(model: Heston, v: ArrayLike) -> Floats:
 
 
 def conditional_moment(model: Heston, q: int, t: float, start: ArrayLike) -> Floats:
-    """E[V(t)^q | V(0) = start]."""
+    """E[V(t)^q | V(0) = start].
+
+    Parameters
+    ----------
+    model : of one factor.
+    q, t : a whole order, and a time.
+    start : one value or an array.
+
+    Returns
+    -------
+    The moment for each `start`.
+    """
     _refuse_second_factor(model, "moments given its own start")
     return cast(Floats, polynomial.polyval(_not_negative("start", start), _moment_polynomial(model, q, t)))
 
 
 def stationary_moment(model: Heston, q: int) -> float:
-    """E[V^q] under the stationary law."""
+    """E[V^q] under the stationary law.
+
+    Parameters
+    ----------
+    model : with one factor or two.
+    q : a whole order.
+    """
     if model.second:
         return moment(model, count("q", q, least=0), math.inf)
     return _moment_polynomial(model, q, math.inf)[0]
 
 
 def moment(model: Heston, q: int, t: float) -> float:
-    """E[V(t)^q], from the model's own v0."""
+    """E[V(t)^q], from the model's own v0.
+
+    Parameters
+    ----------
+    model : with one factor or two.
+    q, t : a whole order, and a time, which may be infinite.
+    """
     return mixed_moment(model, [t], [q])
 
 
@@ -67,6 +111,11 @@ def mixed_moment(model: Heston, times: Sequence[float], powers: Sequence[int]) -
     """E[V(t1)^q1 ... V(tk)^qk], from the model's own v0 (the paper's Theorem 2).
 
     Conditioning on the time before turns a polynomial in V into another, so we go from the last time back.
+
+    Parameters
+    ----------
+    model : with one factor or two.
+    times, powers : as many of each, in any order. Powers are whole.
     """
     if len(times) != len(powers):
         raise HestonError(f"{len(times)} times need as many powers, not {len(powers)}")
@@ -86,7 +135,17 @@ def mixed_moment(model: Heston, times: Sequence[float], powers: Sequence[int]) -
 
 
 def autocovariance(model: Heston, u: ArrayLike) -> Floats:
-    """The stationary K(u) = theta gamma^2 / (2 kappa) exp(-kappa |u|), summed over the factors."""
+    """The stationary K(u) = theta gamma^2 / (2 kappa) exp(-kappa |u|), summed over the factors.
+
+    Parameters
+    ----------
+    model : with one factor or two.
+    u : one lag or an array.
+
+    Returns
+    -------
+    Cov(V(t), V(t + u)) at each lag.
+    """
     parts = (each.theta**2 / each.feller_ratio * np.exp(-each.kappa * np.abs(u)) for each in model.factors)
     return cast(Floats, sum(parts))
 
@@ -98,6 +157,14 @@ def moments_to_parameters(
 
     theta = mean, kappa = -log(K(u) / K(0)) / u and gamma^2 = 2 K(0) kappa / theta. No model has these
     moments unless mean > 0 and 0 < K(u) < K(0): a parameter that does not exist is NaN.
+
+    Parameters
+    ----------
+    mean, k0, ku : the mean, the variance and the autocovariance at the lag `u`.
+
+    Returns
+    -------
+    kappa, theta and gamma.
     """
     mean, k0, ku, u = (np.asarray(value, dtype=np.float64) for value in (mean, k0, ku, u))
     theta = np.where(mean > 0, mean, np.nan)[()]

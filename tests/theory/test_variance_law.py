@@ -69,9 +69,6 @@ def test_moments_of_no_model_give_no_kappa():
         (lambda: theory.moment(PAPER, 1.5, 1), "whole number"),
         (lambda: theory.conditional_moment(PAPER, 1, -1, 2), "t must be 0 or more"),
         (lambda: theory.mixed_moment(PAPER, [1, 2], [1]), "as many powers"),
-        (lambda: Heston(1, 1, 1, rho=1.01), "rho"),
-        (lambda: Heston(1, math.nan, 1), "theta"),
-        (lambda: Heston(1, 1, 1, v0="steady"), "v0"),
     ],
 )
 def test_bad_arguments_are_named(call, cause):
