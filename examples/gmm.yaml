@@ -12,7 +12,7 @@ experiments:
     eps: 1/252
     J: 78
     regimes:
-      days: {T: [4, 16]}      # years
+      days: {T: 10}           # years
     estimators: [gmm, qmle, mle]
     bound: true
     paths: 200

@@ -69,12 +69,6 @@ class Chunk(NamedTuple):
     def name(self) -> str:
         return hashlib.sha256(repr((self, numerics())).encode()).hexdigest()[:24]
 
-    @property
-    def cost(self) -> float:
-        return self.paths * self.scheme.cost(self.case) + len(self.part) * self.recipe.cost(
-            self.case.sampling
-        )
-
 
 @dataclass(frozen=True)
 class Job:

@@ -13,7 +13,7 @@ from hestonrv.estimators.plugins.fingerprint import Fingerprint
 from hestonrv.estimators.plugins.plugin import PathFunction, Plugin, with_its_line
 from hestonrv.estimators.registry import ESTIMATORS
 
-Function = TypeVar("Function", bound=PathFunction)
+Registered = TypeVar("Registered", bound=PathFunction)
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.+-]{0,39}")  # safe in a config, a record's field and a legend
 
@@ -27,7 +27,7 @@ _registered: dict[str, _Registration] = {}
 _digests_before_running: dict[str, str] = {}
 
 
-def register_estimator(name: str) -> Callable[[Function], Function]:
+def register_estimator(name: str) -> Callable[[Registered], Registered]:
     """A decorator that lets configs list a function under `estimators`.
 
     The function takes one path as `(y, returns, sampling)`: each window's realized variance and return, and
@@ -52,7 +52,7 @@ def register_estimator(name: str) -> Callable[[Function], Function]:
     if name in ESTIMATORS:
         raise HestonError(f"{name!r} is one of hestonrv's own estimators; choose another name")
 
-    def register(function: Function) -> Function:
+    def register(function: Registered) -> Registered:
         try:
             inspect.signature(function).bind("y", "returns", "sampling")
         except TypeError:

@@ -29,7 +29,7 @@ TABLE_EPS = (0.005, 0.01, 0.02, 0.05, 0.1)
 # The windows at which the paper ran its estimators, for J = eps^-1 and for J = eps^-2.
 STUDY_EPS = {1: (0.01, 0.02, 0.05, 0.1), 2: (0.02, 0.05, 0.1)}
 _RULES = {1: "J = 1/ε", 2: "J = 1/ε²"}
-_ORDERS = (2, 4)
+_TABLE_ORDERS = (2, 4)
 _CELLS_IN_TABLE = 40
 _THETA_IS_UNBIASED = (
     "The mean of Y is unbiased for any J, up to μ²ε/J, so the error of theta is set by the time observed."
@@ -60,7 +60,9 @@ def table_one(evidence: Evidence) -> Verdict:
 
 def no_convergence_at_fixed_J(evidence: Evidence) -> Verdict:
     slopes = [
-        slope([evidence.error(eps, J, q) for eps in TABLE_EPS], "pooled") for J in (10, 40) for q in _ORDERS
+        slope([evidence.error(eps, J, q) for eps in TABLE_EPS], "pooled")
+        for J in (10, 40)
+        for q in _TABLE_ORDERS
     ]
     return Verdict(
         "At fixed J, Y does not converge to V",
@@ -76,7 +78,7 @@ def errors_halve(evidence: Evidence) -> Verdict:
         geometric_mean(
             [ratio(*(finding(evidence.error(eps, J, q), "pooled") for J in (10, 40))) for eps in TABLE_EPS]
         )
-        for q in _ORDERS
+        for q in _TABLE_ORDERS
     )
     return Verdict(
         "Errors halve from J = 10 to J = 40",
@@ -91,7 +93,7 @@ def slope_one_half(evidence: Evidence) -> Verdict:
     slopes = [
         slope([evidence.error(eps, eps**-power, q) for eps in TABLE_EPS[:3]], "pooled")
         for power in _RULES
-        for q in _ORDERS
+        for q in _TABLE_ORDERS
     ]
     return Verdict(
         "Errors fall as √ε for J = 1/ε and 1/ε²",
@@ -105,7 +107,7 @@ def slope_one_half(evidence: Evidence) -> Verdict:
 def little_effect_of_rho(evidence: Evidence) -> Verdict:
     ratios = [
         ratio(*(finding(evidence.error(eps, J, q, each), "pooled") for each in (rho, 0)))
-        for eps, q, rho in itertools.product(TABLE_EPS, _ORDERS, (0.3, 0.7))
+        for eps, q, rho in itertools.product(TABLE_EPS, _TABLE_ORDERS, (0.3, 0.7))
         for J in (10, 40, 1 / eps, 1 / eps**2)
     ]
     return Verdict(

@@ -24,8 +24,8 @@ from hestonrv.model import Heston
 MOST_CHUNKS = 1_000_000
 PRICE_FILE_HINT = "To fit the model to a price file, run `hestonrv fit {}`."
 
-_KEYS = ("title", "seed", "model", "claims", "experiments")
-_DATA_SUFFIXES = (".csv", ".tsv", ".gz", ".zip", ".parquet")
+_TOP_KEYS = ("title", "seed", "model", "claims", "experiments")
+_NO_CONFIG_SUFFIXES = (".csv", ".tsv", ".gz", ".zip", ".parquet", ".xlsx")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None
         return source
     name, root = _tree(source)
     for key, value in (overrides or {}).items():
-        override(root, key, value, _KEYS)
+        override(root, key, value, _TOP_KEYS)
     config = read_config(name, root)
     for key in overrides or {}:
         warn_if_shadowed(key, root["experiments"].value)
@@ -103,7 +103,7 @@ def bundled_configs() -> dict[str, Path]:
 def find_config(source: Path | str) -> Path:
     """The file of this name, or else the bundled config."""
     path, bundled = Path(source), bundled_configs()
-    if path.suffix.lower() in _DATA_SUFFIXES:
+    if path.suffix.lower() in _NO_CONFIG_SUFFIXES:
         raise ConfigError(f"{source} is data, not a study. {PRICE_FILE_HINT.format(source)}")
     if path.exists() and not path.is_dir():
         return path
@@ -116,7 +116,7 @@ def find_config(source: Path | str) -> Path:
 
 def read_config(name: str, root: Field, stored: bool = False) -> Config:
     """Check a whole tree, and expand it to jobs. A `stored` run needs no plugin, and cannot run one."""
-    root.allow(_KEYS)
+    root.allow(_TOP_KEYS)
     if not re.fullmatch(r"[0-9][0-9_]{0,60}", root["seed"].text()):
         raise root["seed"].error(f"must be a whole number, 0 or more, not {root['seed'].text()!r}")
     claims = root["claims"].distinct(lambda item: item.choice(CLAIMS)) if "claims" in root else {}

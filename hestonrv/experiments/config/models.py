@@ -17,7 +17,7 @@ _SWITCHED_OFF = ("none", "off", "false")  # and YAML's null
 _ALWAYS_A_COLUMN = "rho"
 
 
-class _Entry(NamedTuple):
+class _Setting(NamedTuple):
     """A key of the model, or of one of its components, with its values."""
 
     component: str
@@ -31,7 +31,7 @@ class _Entry(NamedTuple):
 class ModelGrid:
     """The models of an experiment, each with its values of the parameters that the config lists."""
 
-    entries: tuple[_Entry, ...]
+    settings: tuple[_Setting, ...]
 
     @classmethod
     def read(cls, root: Field, section: Field) -> "ModelGrid":
@@ -39,36 +39,41 @@ class ModelGrid:
         given = _merged(Heston, layers)
         if _ALWAYS_A_COLUMN in section:
             given[_ALWAYS_A_COLUMN] = section[_ALWAYS_A_COLUMN]
-        entries = list(_entries(Heston, "", given))
+        settings = list(_settings(Heston, "", given))
         for name, kind in Heston.components.items():
             own = [layer[name] for layer in layers if name in layer]
             # Switching a component off also drops what the layers under it said.
             own = list(itertools.takewhile(_is_on, reversed(own)))[::-1]
-            entries += _entries(kind, name, _merged(kind, own)) if own else []
-        if (size := math.prod(len(entry.values) for entry in entries)) > MOST_JOBS:
+            settings += _settings(kind, name, _merged(kind, own)) if own else []
+        if (size := math.prod(len(setting.values) for setting in settings)) > MOST_JOBS:
             raise section.error(f"the lists expand to {size:,} models; the limit is {MOST_JOBS:,} jobs")
-        return cls(tuple(entries))
+        return cls(tuple(settings))
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The names of the listed parameters."""
-        return tuple(entry.column for entry in self.entries if entry.listed)
+        return tuple(setting.column for setting in self.settings if setting.listed)
 
     def __iter__(self) -> Iterator[tuple[Heston, Labels]]:
-        for values in itertools.product(*(entry.values for entry in self.entries)):
+        for values in itertools.product(*(setting.values for setting in self.settings)):
             arguments: dict[str, Any] = {}
-            for entry, value in zip(self.entries, values, strict=True):
-                holder = arguments.setdefault(entry.component, {}) if entry.component else arguments
-                holder[entry.key] = value
-            pairs = zip(self.entries, values, strict=True)
-            yield Heston(**arguments), tuple((entry.column, value) for entry, value in pairs if entry.listed)
+            for setting, value in zip(self.settings, values, strict=True):
+                holder = arguments.setdefault(setting.component, {}) if setting.component else arguments
+                holder[setting.key] = value
+            pairs = zip(self.settings, values, strict=True)
+            yield (
+                Heston(**arguments),
+                tuple((setting.column, value) for setting, value in pairs if setting.listed),
+            )
 
     def describe(self) -> dict[str, Any]:
         """The keys with defaults filled in and lists as lists. rho is left to the jobs."""
         description = next(iter(self))[0].to_dict()
-        for entry in self.entries:
-            if entry.listed:
-                (description[entry.component] if entry.component else description)[entry.key] = entry.values
+        for setting in self.settings:
+            if setting.listed:
+                (description[setting.component] if setting.component else description)[setting.key] = (
+                    setting.values
+                )
         del description[_ALWAYS_A_COLUMN]
         return description
 
@@ -98,7 +103,7 @@ def _merged(kind: type[Parametrised], layers: Sequence[Field]) -> dict[str, Fiel
     return given
 
 
-def _entries(kind: type[Parametrised], component: str, given: dict[str, Field]) -> Iterator[_Entry]:
+def _settings(kind: type[Parametrised], component: str, given: dict[str, Field]) -> Iterator[_Setting]:
     parameters = kind.parameters_by_key()
     for key in _keys(kind):
         if key in given and key not in Heston.components:
@@ -106,7 +111,7 @@ def _entries(kind: type[Parametrised], component: str, given: dict[str, Field]) 
             column = parameter.name if parameter else f"{component}_{key}".lstrip("_")
             values = list(given[key].distinct(partial(_value, parameter)))
             listed = isinstance(given[key].value, list) and column != _ALWAYS_A_COLUMN
-            yield _Entry(component, key, column, values, listed)
+            yield _Setting(component, key, column, values, listed)
 
 
 def _value(parameter: Parameter | None, item: Field) -> float | str:

@@ -11,7 +11,7 @@ from hestonrv.errors import HestonError
 
 LONGEST_RULE = 200  # characters
 
-_SPELLINGS = str.maketrans(
+_IN_ASCII = str.maketrans(
     {"²": "^2", "ε": "eps", "ϵ": "eps", "Δ": "delta", "δ": "delta", "−": "-", "×": "*", "·": "*"}
 )
 _OPERATORS: dict[type, Callable[..., float]] = {
@@ -47,7 +47,7 @@ def evaluate(rule: str, variables: Mapping[str, float]) -> float:
 
 def in_ascii(rule: str) -> str:
     """The rule with ε written as eps, and so on."""
-    return rule.translate(_SPELLINGS).strip()
+    return rule.translate(_IN_ASCII).strip()
 
 
 def _parse(rule: str) -> ast.expr:

@@ -22,7 +22,7 @@ from hestonrv.experiments.kinds.snapshot import WholePath
 from hestonrv.experiments.rows import Row
 
 DAYS_A_YEAR = 252
-MOST_STEPS = 30_000_000
+MOST_PRICES = 30_000_000
 _MOST_DAYS = 100 * DAYS_A_YEAR
 _LARGEST_LOG_PRICE = 700  # a double overflows at e^709.8
 
@@ -65,8 +65,8 @@ class Prices(Experiment):
             )
         # The night takes a whole number of the session's steps, whose prices are not written.
         self.steps_a_day = round(self.returns / (1 - overnight))
-        if (steps := self.days * self.steps_a_day) > MOST_STEPS:
-            raise section["days"].error(f"the path would have {steps:,} steps; the limit is {MOST_STEPS:,}")
+        if (steps := self.days * self.steps_a_day) > MOST_PRICES:
+            raise section["days"].error(f"the path would have {steps:,} steps; the limit is {MOST_PRICES:,}")
         step = 1 / (DAYS_A_YEAR * self.steps_a_day)
         yield self.job(
             Cell(self.model, "1", step, 1), steps, step, PricePath(("log_price",), self.price), paths=1

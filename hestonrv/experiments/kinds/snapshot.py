@@ -13,7 +13,7 @@ from hestonrv.experiments.kinds.base import TARGETS, Experiment, Samples
 from hestonrv.experiments.rows import Row
 from hestonrv.simulation import Case, Segment
 
-MOST_POINTS = 100_000
+MOST_SNAPSHOT_POINTS = 100_000
 _ROUNDING = 1e-9  # of a point, so that one which falls on T is not lost
 
 
@@ -50,10 +50,10 @@ class Snapshot(Experiment):
         for cell in self.grid(horizon):
             delta = section.get("delta", "eps").positive(eps=cell.eps)
             points = 1 + (horizon - max(cell.eps, delta)) / delta + _ROUNDING
-            if not 1 <= points < MOST_POINTS + 1:
+            if not 1 <= points < MOST_SNAPSHOT_POINTS + 1:
                 raise section.get("delta", None).error(
                     f"T = {horizon:g} and delta = {delta:g} give {points:.0f} points; "
-                    f"a snapshot has 1 to {MOST_POINTS:,}"
+                    f"a snapshot has 1 to {MOST_SNAPSHOT_POINTS:,}"
                 )
             yield self.job(cell, math.floor(points), delta, recipe, paths=1)
 

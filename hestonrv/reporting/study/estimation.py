@@ -3,10 +3,10 @@
 from hestonrv.experiments.kinds import Estimation
 from hestonrv.experiments.rows import Row, distinct, grouped, where
 from hestonrv.reporting.study import estimation_tables
-from hestonrv.reporting.study.estimation_figures import FIGURES, Sheet
+from hestonrv.reporting.study.arrangement import Arrangement
+from hestonrv.reporting.study.estimation_figures import ESTIMATION_FIGURES, Sheet
 from hestonrv.reporting.study.estimation_tables import seeing_v, shown, tabled
 from hestonrv.reporting.study.formats import file_word, long_table
-from hestonrv.reporting.study.layout import Layout
 from hestonrv.reporting.study.section import Section
 
 
@@ -17,10 +17,10 @@ def present(section: Section, experiment: Estimation, tables: dict[str, list[Row
     for (rho, regime), rows in settings.items():
         suffix = f"_rho_{rho:.10g}_{file_word(regime, regimes)}" if len(settings) > 1 else ""
         setting = f"Regime {regime}, ρ = {rho:g}"
-        layout = Layout.of(rows, experiment.columns, always=("entrant",))
+        arrangement = Arrangement.of(rows, experiment.columns, always=("entrant",))
         for name in experiment.figures:
-            for own, words, labels in layout.figures(rows):
-                if drawn := FIGURES[name](Sheet(own, layout, from_v)):
+            for own, words, labels in arrangement.figures(rows):
+                if drawn := ESTIMATION_FIGURES[name](Sheet(own, arrangement, from_v)):
                     figure, caption = drawn
                     section.add_figure(figure, name + suffix + words, f"{caption} {setting}{labels}.")
 

@@ -16,8 +16,8 @@ from hestonrv._arrays import Floats
 from hestonrv.experiments.rows import Row, distinct, grouped, where
 from hestonrv.model import Heston
 from hestonrv.reporting.study import loglog
+from hestonrv.reporting.study.arrangement import Arrangement, symbol
 from hestonrv.reporting.study.estimation_tables import MAIN_PARAMETERS, at_first_lag, parameters_in
-from hestonrv.reporting.study.layout import Layout, symbol
 from hestonrv.reporting.study.loglog import BARS, Z_95, column
 from hestonrv.reporting.style import GREY, log_ticks, new_figure, plain
 
@@ -33,10 +33,10 @@ _OF_Y_ALONE = ("J_rule", "measure")
 
 
 class Sheet(NamedTuple):
-    """The rows of one figure, their layout, and the estimators that see V itself."""
+    """The rows of one figure, their arrangement, and the estimators that see V itself."""
 
     rows: list[Row]
-    layout: Layout
+    arrangement: Arrangement
     from_v: Collection[str]
 
     def parameters(self, with_truth: bool = True) -> list[str]:
@@ -49,11 +49,11 @@ class Sheet(NamedTuple):
 
     def series(self, quantity: str | None = None) -> Iterator[tuple[list[Row], dict[str, Any]]]:
         """The rows and the look of each curve. A curve from V is drawn once, whatever J and the measure."""
-        rows, layout = at_first_lag(self.rows), self.layout
-        once = {label: rows[0][label] for label in layout.curves if label in _OF_Y_ALONE}
+        rows, arrangement = at_first_lag(self.rows), self.arrangement
+        once = {label: rows[0][label] for label in arrangement.curves if label in _OF_Y_ALONE}
         rows = [row for row in rows if row["entrant"] not in self.from_v or row | once == row]
-        of_v = replace(layout, curves=tuple(label for label in layout.curves if label not in once))
-        curves = grouped(rows, "entrant", *layout.curves).values()
+        of_v = replace(arrangement, curves=tuple(label for label in arrangement.curves if label not in once))
+        curves = grouped(rows, "entrant", *arrangement.curves).values()
         index = 0
         for curve in sorted(curves, key=lambda curve: curve[0]["entrant"] not in self.from_v):
             name = plain(curve[0]["entrant"])
@@ -61,16 +61,16 @@ class Sheet(NamedTuple):
                 look = {"color": "black", "marker": "x", "linestyle": "--", "zorder": 3}
                 look["label"] = f"{name} (from $V$)"
             else:
-                label = (of_v if name in self.from_v else layout).curve_label(curve[0])
+                label = (of_v if name in self.from_v else arrangement).curve_label(curve[0])
                 look, index = loglog.look(index) | {"label": f"{name}, {label}" if label else name}, index + 1
             if own := where(curve, quantity=quantity) if quantity else curve:
-                yield own, look | ({"linestyle": ""} if layout.is_named else {})
+                yield own, look | ({"linestyle": ""} if arrangement.is_named else {})
 
     def curves(self, quantity: str, dodged: bool) -> Iterator[tuple[list[Row], dict[str, Any]]]:
         """`series`, placed on the x axis. If `dodged`, side by side, so that no bar hides another."""
         series = list(self.series(quantity))
         for index, (rows, look) in enumerate(series):
-            yield self.layout.placed(rows, dodged * (index - (len(series) - 1) / 2)), look
+            yield self.arrangement.placed(rows, dodged * (index - (len(series) - 1) / 2)), look
 
 
 def errors(sheet: Sheet) -> Drawn:
@@ -83,9 +83,9 @@ def covariances(sheet: Sheet) -> Drawn:
 
 
 def returns(sheet: Sheet) -> Drawn:
-    order = "; ε falls to the right" if sheet.layout.x == "eps" else ""
-    if sheet.layout.is_logarithmic:
-        sheet = sheet._replace(layout=sheet.layout.along("returns", sheet.rows))
+    order = "; ε falls to the right" if sheet.arrangement.x == "eps" else ""
+    if sheet.arrangement.is_logarithmic:
+        sheet = sheet._replace(arrangement=sheet.arrangement.along("returns", sheet.rows))
         return _rmse_panels(
             sheet, sheet.parameters(), f"Errors against the returns observed on one path{order}.", _THEORY
         )
@@ -93,40 +93,42 @@ def returns(sheet: Sheet) -> Drawn:
 
 
 def estimates(sheet: Sheet) -> Drawn:
-    names, layout = sheet.parameters(with_truth=False), sheet.layout
+    names, arrangement = sheet.parameters(with_truth=False), sheet.arrangement
     figure, panels = _panels(len(names), 3.1)
     for axes, name in zip(panels, names, strict=True):
         truths = distinct(sheet.of(name), "truth")
         for curve, style in sheet.curves(name, dodged=True):
             axes.errorbar(column(curve, "x"), column(curve, "mean"), column(curve, "spread"), **style)
         true: dict[str, Any] = {"color": GREY, "linestyle": ":", "label": "true value"}
-        if len(truths) > 1 and layout.x == name:
+        if len(truths) > 1 and arrangement.x == name:
             axes.plot(sorted(truths), sorted(truths), **true)
         else:
             for truth in filter(math.isfinite, truths):
                 axes.axhline(truth, **true)
         if _is_wide(means := column(sheet.of(name), "mean")):
             loglog.log_y(axes, means)
-        layout.frame_x(axes)
+        arrangement.frame_x(axes)
         axes.set_title(f"estimate of {symbol(name)}")
     loglog.add_legend(figure)
     return figure, "The mean estimate, with bars of one standard deviation across paths."
 
 
 def lags(sheet: Sheet) -> Drawn:
-    lagged, layout = [row for row in sheet.rows if row["lag_rule"]], sheet.layout
+    lagged, arrangement = [row for row in sheet.rows if row["lag_rule"]], sheet.arrangement
     rows = [row for row in lagged if row["entrant"] not in sheet.from_v] or lagged
     names = [name for name in sheet._replace(rows=rows).parameters() if name in MAIN_PARAMETERS[1:]]
     if len(distinct(rows, "lag_rule")) < 2 or not names:
         return None
-    settings = grouped(rows, "entrant", *layout.curves).values()
+    settings = grouped(rows, "entrant", *arrangement.curves).values()
     figure, panels = new_figure(len(settings), len(names), height=min(_TALLEST, 0.4 + 2.4 * len(settings)))
     for axes, (setting, name) in zip(panels, ((s, name) for s in settings for name in names), strict=True):
         own = where(setting, quantity=name)
         for index, ((lag,), curve) in enumerate(grouped(own, "lag_rule").items()):
-            _draw_rmse(axes, layout.placed(curve), loglog.look(index) | {"label": f"lag {plain(lag)}"})
-        layout.frame_errors(axes, own, column(own, "rmse"))
-        label = layout.curve_label(own[0]) or loglog.rule_label(own[0]["J_rule"]) * (layout.x != "J")
+            _draw_rmse(axes, arrangement.placed(curve), loglog.look(index) | {"label": f"lag {plain(lag)}"})
+        arrangement.frame_errors(axes, own, column(own, "rmse"))
+        label = arrangement.curve_label(own[0]) or loglog.rule_label(own[0]["J_rule"]) * (
+            arrangement.x != "J"
+        )
         axes.set(ylabel=f"RMSE of {symbol(name)}", title=f"{own[0]['entrant']}, {label}".removesuffix(", "))
     loglog.add_legend(figure)
     return figure, f"Errors by the lag u. {_LIMIT} {BARS}"
@@ -137,7 +139,7 @@ def bias(sheet: Sheet) -> Drawn:
         return None
     figure, panels = _panels(len(names), 3.4)
     for axes, name in zip(panels, names, strict=True):
-        for curve, style in sheet.curves(name, dodged=sheet.layout.is_named):
+        for curve, style in sheet.curves(name, dodged=sheet.arrangement.is_named):
             label = style["label"].removesuffix(" (from $V$)")
             if curve[0]["entrant"] in sheet.from_v:
                 loglog.draw_points(axes, curve, "rmse", "rmse_se", **style | {"label": f"{label}: RMSE"})
@@ -147,7 +149,7 @@ def bias(sheet: Sheet) -> Drawn:
             loglog.draw_points(axes, curve, "bias", "bias_se", **filled)
             thin = {"color": style["color"], "linestyle": "-.", "linewidth": 0.7, "label": "predicted bias"}
             loglog.draw_exact(axes, curve, "predicted_bias", **thin)
-        sheet.layout.frame_errors(axes, sheet.of(name), column(sheet.of(name), "rmse"), room=4)
+        sheet.arrangement.frame_errors(axes, sheet.of(name), column(sheet.of(name), "rmse"), room=4)
         axes.set_title(symbol(name))
     loglog.add_legend(figure)
     caption = "RMSE² = bias² + spread². A bias whose bar runs off the bottom may well be zero."
@@ -160,7 +162,7 @@ def comparison(sheet: Sheet) -> Drawn:
     names = [name for name in parameters_in(rows) if name != "mu"]  # a drift is often 0, and has no percent
     if not names:
         return None
-    series = list(Sheet(rows, sheet.layout.without_x(), sheet.from_v).series())
+    series = list(Sheet(rows, sheet.arrangement.without_x(), sheet.from_v).series())
     figure, (left, right) = new_figure(1, 2, height=min(_TALLEST, 1.3 + 0.45 * len(series)))
     percents = []
     for index, name in enumerate(names):
@@ -199,7 +201,7 @@ def comparison(sheet: Sheet) -> Drawn:
     return figure, f"The estimators side by side at ε = {eps:.4g}. {BARS}"
 
 
-FIGURES: dict[str, Callable[[Sheet], Drawn]] = {
+ESTIMATION_FIGURES: dict[str, Callable[[Sheet], Drawn]] = {
     figure.__name__: figure for figure in (errors, estimates, covariances, lags, bias, returns, comparison)
 }
 
@@ -224,9 +226,9 @@ def _rmse_panels(sheet: Sheet, names: Sequence[str], caption: str, theory: str) 
     figure, panels = _panels(len(names), 3.4)
     has_theory = False
     for axes, name in zip(panels, names, strict=True):
-        for curve, style in sheet.curves(name, dodged=sheet.layout.is_named):
+        for curve, style in sheet.curves(name, dodged=sheet.arrangement.is_named):
             has_theory |= _draw_rmse(axes, curve, style)
-        sheet.layout.frame_errors(axes, sheet.of(name), column(sheet.of(name), "rmse"))
+        sheet.arrangement.frame_errors(axes, sheet.of(name), column(sheet.of(name), "rmse"))
         axes.set_title(f"RMSE of {symbol(name)}")
     loglog.add_legend(figure)
     return figure, f"{caption} {theory} {BARS}" if has_theory else f"{caption} {BARS}"

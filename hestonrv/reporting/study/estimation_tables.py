@@ -11,7 +11,7 @@ from hestonrv.reporting.page import Table
 from hestonrv.reporting.study.formats import number, with_error
 
 MAIN_PARAMETERS = ("theta", "kappa", "gamma")  # in the order of the paper's figures
-_DECLARED = [each.name for each in Heston.parameters] + [
+_ALL_PARAMETERS = [each.name for each in Heston.parameters] + [
     each.name for kind in Heston.components.values() for each in kind.parameters
 ]
 
@@ -45,7 +45,9 @@ def at_first_lag(rows: list[Row]) -> list[Row]:
 def parameters_in(rows: list[Row]) -> list[str]:
     """The model's parameters among the rows' quantities; all of these, if they have none."""
     present = distinct(rows, "quantity")
-    return [name for name in dict.fromkeys([*MAIN_PARAMETERS, *_DECLARED]) if name in present] or present
+    return [
+        name for name in dict.fromkeys([*MAIN_PARAMETERS, *_ALL_PARAMETERS]) if name in present
+    ] or present
 
 
 def headlines(experiment: Estimation, tables: dict[str, list[Row]]) -> list[Table]:

@@ -35,7 +35,7 @@ def column(rows: Sequence[Row], name: str) -> Floats:
 
 
 def draw_points(axes: Axes, rows: Sequence[Row], y: str, se: str, **style: Any) -> None:
-    """Absolute values with their 95% bars, of rows that `Layout.placed` gave."""
+    """Absolute values with their 95% bars, of rows that `Arrangement.placed` gave."""
     axes.errorbar(column(rows, "x"), abs(column(rows, y)), Z_95 * column(rows, se), elinewidth=0.7, **style)
 
 

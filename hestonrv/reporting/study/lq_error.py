@@ -10,8 +10,8 @@ from hestonrv.experiments.kinds import LqError
 from hestonrv.experiments.rows import Row, distinct, grouped, where
 from hestonrv.measures import MEASURES
 from hestonrv.reporting.study import loglog, lq_error_tables
+from hestonrv.reporting.study.arrangement import Arrangement
 from hestonrv.reporting.study.formats import long_table
-from hestonrv.reporting.study.layout import Layout
 from hestonrv.reporting.study.section import Section
 from hestonrv.reporting.style import GREY, new_figure
 
@@ -23,12 +23,12 @@ def present(section: Section, experiment: LqError, tables: dict[str, list[Row]])
         stem = f"rho_{rho:.10g}"
         section.write(f"table_{stem}.csv", csv_text(*lq_error_tables.wide(rows, experiment, "eps=", "+/-")))
         section.write(f"table_{stem}.tex", lq_error_tables.latex(rows, experiment))
-        layout = Layout.of(rows, experiment.columns)
+        arrangement = Arrangement.of(rows, experiment.columns)
         norm = "‖Y − V‖" if experiment.target == "spot" else "The norm of Y less the window's mean V,"
-        for own, suffix, setting in layout.figures(rows):
+        for own, suffix, setting in arrangement.figures(rows):
             caption = f"{norm} at T = {experiment.horizon:g} and ρ = {rho:g}{setting}."
             section.add_figure(
-                _figure(own, layout, experiment, tables.get("rates", [])),
+                _figure(own, arrangement, experiment, tables.get("rates", [])),
                 f"errors_{stem}{suffix}",
                 f"{caption} Marks are simulated, lines exact. {loglog.BARS}",
             )
@@ -42,25 +42,25 @@ def present(section: Section, experiment: LqError, tables: dict[str, list[Row]])
     section.details.append(long_table("errors", tables["errors"]))
 
 
-def _figure(rows: list[Row], layout: Layout, experiment: LqError, rates: list[Row]) -> Figure:
+def _figure(rows: list[Row], arrangement: Arrangement, experiment: LqError, rates: list[Row]) -> Figure:
     orders, rho = distinct(rows, "q"), rows[0]["rho"]
     lines = math.ceil(len(orders) / 2)
     figure, panels = new_figure(lines, min(2, len(orders)), height=0.5 + 3 * lines)
     target = "V" if experiment.target == "spot" else r"\bar{V}"
     for axes, q in zip(panels, orders, strict=False):
         own = where(rows, q=q)
-        for index, curve in enumerate(map(layout.placed, grouped(own, *layout.curves).values())):
+        for index, curve in enumerate(map(arrangement.placed, grouped(own, *arrangement.curves).values())):
             look, first = loglog.look(index), curve[0]
-            label = layout.curve_label(first) or _only_label(first, layout)
+            label = arrangement.curve_label(first) or _only_label(first, arrangement)
             loglog.draw_exact(axes, curve, "exact", color=look["color"], linewidth=0.9)
             loglog.draw_points(axes, curve, "pooled", "se", linestyle="", label=label, **look)
-            if layout.x == "J":
+            if arrangement.x == "J":
                 labels = {column: first[column] for column in ("rho", "eps", "q", *experiment.columns)}
                 _mark_best(axes, where(rates, **labels), look["color"])
         if any(row["exact"] > 0 for row in own):
             axes.plot([], [], color="black", linewidth=0.9, label="exact")
-        layout.frame_errors(axes, own, loglog.column(own, "pooled"))
-        if layout.x == "J" and any(model.noise for model in experiment.models):
+        arrangement.frame_errors(axes, own, loglog.column(own, "pooled"))
+        if arrangement.x == "J" and any(model.noise for model in experiment.models):
             _draw_best_rate(axes, own)
         axes.set_title(rf"$L^{{{q}}}$ error, $\rho = {rho:g}$")
         axes.set_ylabel(rf"$\|Y^\varepsilon_T - {target}_T\|_{{{q}}}$")
@@ -70,8 +70,8 @@ def _figure(rows: list[Row], layout: Layout, experiment: LqError, rates: list[Ro
     return figure
 
 
-def _only_label(row: Row, layout: Layout) -> str:
-    return loglog.rule_label(row["J_rule"]) if layout.x == "eps" else rf"$\varepsilon$ = {row['eps']:g}"
+def _only_label(row: Row, arrangement: Arrangement) -> str:
+    return loglog.rule_label(row["J_rule"]) if arrangement.x == "eps" else rf"$\varepsilon$ = {row['eps']:g}"
 
 
 def _mark_best(axes: Axes, rates: list[Row], colour: str) -> None:

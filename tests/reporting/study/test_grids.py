@@ -7,7 +7,7 @@ from grids import NOISE, SECOND, fits, norms
 from small_study import rows
 
 import hestonrv
-from hestonrv.reporting.study.layout import Layout
+from hestonrv.reporting.study.arrangement import Arrangement
 
 pytestmark = pytest.mark.filterwarnings("ignore::hestonrv.HestonWarning")
 
@@ -29,8 +29,10 @@ def grid(**lists):
     ],
 )
 def test_what_varies_runs_along_x_and_crowded_figures_split(lists, expected):
-    layout = Layout.of(grid(**lists), [c for c in lists if c not in ("eps", "J_rule")], always=["estimator"])
-    assert (layout.x, layout.curves, layout.apart) == expected
+    arrangement = Arrangement.of(
+        grid(**lists), [c for c in lists if c not in ("eps", "J_rule")], always=["estimator"]
+    )
+    assert (arrangement.x, arrangement.curves, arrangement.apart) == expected
 
 
 def test_norms_of_several_measures_are_one_table(tmp_path):

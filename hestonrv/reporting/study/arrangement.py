@@ -20,7 +20,7 @@ _NAMED_DODGE = 0.13  # seven curves then fill the place of one name
 
 
 @dataclass(frozen=True)
-class Layout:
+class Arrangement:
     """`x` is a column, with its `values` in the rows. A figure shows one value of each column in `apart`."""
 
     x: str
@@ -29,7 +29,7 @@ class Layout:
     apart: tuple[str, ...]
 
     @classmethod
-    def of(cls, rows: list[Row], columns: Sequence[str], always: Sequence[str] = ()) -> "Layout":
+    def of(cls, rows: list[Row], columns: Sequence[str], always: Sequence[str] = ()) -> "Arrangement":
         """`columns` are the experiment's own, and `always` those that only ever tell curves apart."""
         varying = [label for label in ("eps", "J_rule", *columns) if len(distinct(rows, label)) > 1]
         along = min(varying, key=lambda label: label not in _ALONG_X, default="eps")
@@ -40,11 +40,11 @@ class Layout:
         x = _ALONG_X.get(along, along)
         return cls(x, distinct(rows, x), tuple(curves), tuple(apart))
 
-    def along(self, x: str, rows: list[Row]) -> "Layout":
+    def along(self, x: str, rows: list[Row]) -> "Arrangement":
         """The same curves against another column."""
         return replace(self, x=x, values=distinct(rows, x))
 
-    def without_x(self) -> "Layout":
+    def without_x(self) -> "Arrangement":
         """For a figure of one eps with a line for each cell."""
         label = next((label for label, x in _ALONG_X.items() if x == self.x), self.x)
         return self if label == "eps" else replace(self, curves=(*self.curves, label))
