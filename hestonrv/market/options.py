@@ -9,7 +9,6 @@ from hestonrv._validation import check_choice, positive
 from hestonrv.errors import HestonError
 from hestonrv.measures import MEASURES
 
-Measure: TypeAlias = str
 Overnight: TypeAlias = Literal["scale", "drop"]
 Stamps: TypeAlias = Literal["start", "end"]
 Units: TypeAlias = Literal[

@@ -76,6 +76,12 @@ def test_evenings_under_the_next_trading_date(opens, steps, pause, in_true_order
     assert series.y == pytest.approx(future.y())
 
 
+def test_a_bad_print_does_not_make_an_evening(stock):
+    price = stock.price.copy()
+    price[450, 20] *= 50
+    assert counted(prepared(Market(stock.time, price).arrays())[1]) == {"bad_prints": 1}
+
+
 @pytest.mark.parametrize("days", [slice(400, None), slice(None, 90), slice(200, 230)])
 @pytest.mark.parametrize("hours", [-13, -8, 1, 5.5, 14])
 def test_a_change_of_clock_loses_no_day(stock, days, hours):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hestonrv._arrays import Floats, Ints, last_of_each
+from hestonrv._arrays import Floats, last_of_each
 from hestonrv._durations import DAY
 from hestonrv.errors import DataError
 from hestonrv.market.ledger import Ledger
@@ -69,9 +69,7 @@ def daily_series(ticks: Ticks, settings: Settings, ledger: Ledger) -> tuple[Real
 def _closes(ticks: Ticks, settings: Settings, ledger: Ledger) -> tuple[Calendar, Floats, Floats]:
     """The calendar, and at each of its places the log close and the number of its contract, or NaN."""
     stamped = day_numbers(ticks.time, settings)
-    days: Ints = true_days(
-        stamped, settings.keep("early summers", lambda: find_early_summers(stamped)), ledger
-    )
+    days = true_days(stamped, settings.keep("early summers", lambda: find_early_summers(stamped)), ledger)
     last = last_of_each(days)
     ledger.drop("duplicate_stamps", np.sum(~last), len(last))
     days, closes = days[last], ticks.log_price[last]

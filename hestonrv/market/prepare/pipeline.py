@@ -32,7 +32,8 @@ from hestonrv.measures import MEASURES
 from hestonrv.reading import PriceSeries
 
 _FEWEST_ROWS = 3  # two gaps, to have a spacing
-_MOST_GROWTH = 4  # of a first sample at one try, as its first days may have fewer windows than the next
+# A first sample grows by most of the dates it seems to lack, so as not to overshoot, and within bounds.
+_STRIDE, _MOST_GROWTH = 0.95, 2
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,8 @@ def learn_from_first(prices: PriceSeries, windows: int, options: Options, ledger
             found = 0
         if found >= windows:
             break
-        count = min(-(-count * windows // max(found, 1)), _MOST_GROWTH * count)
+        lacking = (windows - found) * count / max(found, 1)
+        count += int(np.clip(_STRIDE * lacking, 1, _MOST_GROWTH * count))
     return learn(prices.take(slice(ends[min(count, len(ends)) - 1])), options, ledger)
 
 
@@ -120,16 +122,9 @@ def _chain(
         wall += delay
     bar = spacing.period if bars and not spacing.daily else None
     ticks = clean_ticks(prices, rows, wall, bar, settings, ledger)
-    keeps_falls = spacing.daily or (
-        options.overnight == "scale" and not MEASURES[options.measure].robust_to_jumps
-    )
-    if settings.learning and keeps_falls and not is_adjusted(prices):
+    keeps_nights = options.overnight == "scale" and not MEASURES[options.measure].robust_to_jumps
+    if settings.learning and (spacing.daily or keeps_nights) and not is_adjusted(prices):
         ledger.warnings += filter(None, [lone_falls(ticks.time, ticks.log_price)])
     if spacing.daily:
         return daily_series(ticks, settings, ledger)
     return intraday_series(ticks, hours, spacing, settings, ledger)
-
-
-def realize(prices: PriceSeries, options: Options, ledger: Ledger) -> tuple[RealizedSeries, Signature | None]:
-    prepared = prepare(prices, options, ledger)
-    return prepared.series, prepared.signature

@@ -36,11 +36,7 @@ def clean_ticks(
         if settings.keep("opens", lambda: trusted or opens_agree(time, given, closes, bar, ledger)):
             opens = given
     rolls = np.empty(0, dtype=np.int64)
-    if (
-        series.symbol is not None
-        and settings.cleans("rolls")
-        and not settings.learnt.get("symbols alternate")
-    ):
+    if series.symbol is not None and settings.cleans("rolls"):
         rolls, factors = roll_factors(series.symbol[rows].astype(np.int64), opens, closes, ledger)
         closes, opens = closes * factors, None if opens is None else opens * factors
     if bar and opens is not None:

@@ -13,15 +13,12 @@ from hestonrv.reading import PriceSeries
 
 _DATES_SAMPLED = 400
 _FEWEST_DATES = 15  # with fewer, chance could close the seams
-_CLOSED_SEAMS = (
-    0.3  # of their squares are left once the evenings are in place; right dates would more than double
-)
+_LEAST_GAIN = 0.3  # the seams' squares halve; with right dates they would grow
+_SIGNIFICANT = 5.0  # standard errors, as many times of day are tried
 _CUT_STEP = 5 * MINUTE
 
 _ZONE_STEP = 30 * MINUTE  # clocks differ by multiples of this
-_NIGHT_SHARE = (
-    0.45  # of the usual night: longer than lunch, yet shorter than a night in which the clock changes
-)
+_NIGHT_SHARE = 0.45  # of the usual night: longer than lunch, shorter than a night in which clocks change
 _LASTING_SESSIONS = 3  # in a row on one clock, which a late open or a special session is not
 _JITTERS = 8  # an offset is so many times what the lengths of those sessions vary by
 _CENTRES = (0, 8 * HOUR, -8 * HOUR)  # Tokyo is 14 hours ahead of New York, not 10 behind
@@ -64,14 +61,14 @@ def _evening(prices: PriceSeries) -> int | None:
         )
         stamped = (after - before)[1:] ** 2 + (first[1:] - last[:-1]) ** 2
         moved = (after[1:] - before[:-1]) ** 2 + (first - last)[1:] ** 2
-        split = (starts < rows) & (rows < ends)
-        known = split[1:] & split[:-1] & np.isfinite(stamped + moved)
-    stamped, moved = stamped.sum(axis=0, where=known), moved.sum(axis=0, where=known)
-    closes = (known.sum(axis=0) >= _FEWEST_DATES) & (moved < _CLOSED_SEAMS * stamped)
-    if not closes.any():
-        return None
-    left = np.where(closes, moved, np.inf) / np.where(closes, stamped, 1)
-    return int(cuts[np.flatnonzero(left == left.min())[-1]])
+        gains = (stamped - moved) / (stamped + moved)  # from -1 to 1, so that no bad print can decide
+    split = (starts < rows) & (rows < ends)
+    known = split[1:] & split[:-1] & np.isfinite(gains)
+    judged = known.sum(axis=0) >= _FEWEST_DATES
+    cuts, gains, known = cuts[judged], gains[:, judged], known[:, judged]
+    gain, se = gains.mean(axis=0, where=known), gains.std(axis=0, where=known) / np.sqrt(known.sum(axis=0))
+    gain[gain < np.maximum(_LEAST_GAIN, _SIGNIFICANT * se)] = 0
+    return int(cuts[gain == gain.max()][-1]) if gain.any() else None
 
 
 @dataclass(frozen=True)
@@ -110,9 +107,7 @@ def on_one_clock(wall: Ints, settings: Settings, ledger: Ledger) -> Ints:
     age = places - np.maximum.accumulate(np.where(runs, places, 0))
     lasting = np.bincount(np.cumsum(runs))[np.cumsum(runs)] >= _LASTING_SESSIONS
     sampled = settings.keep("offsets", lambda: _carried(usual[lasting], late[lasting], len(first)))
-    shown = (
-        age >= _LASTING_SESSIONS - 1
-    )  # after the sample a change counts only once it has been seen to last
+    shown = age >= _LASTING_SESSIONS - 1  # after the sample, a change counts once it is seen to last
     offsets = _carried(usual[shown] + 1, late[shown], len(first))
     offsets[: len(sampled)] = sampled
     if not (moved := np.flatnonzero(offsets)).size:

@@ -15,10 +15,7 @@ _ACTIVE_SHARE = 1 / 3
 _SPARSE_ACTIVE_SHARE = 0.1  # where trades are few, a quiet hour is not yet a closed one
 _SHORTEST_NIGHT = 30 * MINUTE
 _BUSY_QUANTILE = 0.9  # of the days on which each time of day has prices
-_BUSY_DAYS, _BUSY_SHARE = (
-    30,
-    0.7,
-)  # a busy time has prices on so many days, or this share, or cells are too small
+_BUSY_DAYS, _BUSY_SHARE = 30, 0.7  # a busy time has prices on so many days, or the cells are too small
 _LONGEST_INTRADAY_GAP = 20 * HOUR  # short of a day, as daily stamps wander with daylight saving
 _GAPS_SAMPLED = 100_000  # enough for a median and a mode
 _ON_GRID = 0.8  # of the gaps are whole periods, if the stamps lie on a grid
@@ -137,9 +134,7 @@ def _bar_delay(
 ) -> int:
     """From a bar's stamp to its close. Sessions open and close at round times, which tells the two apart."""
     short_of_round = -commonest(wall[:10_000] % length) % length
-    in_last_moment = (
-        0 < short_of_round <= min(MINUTE, length // _LAST_MOMENT)
-    )  # 09:34 or 09:34:59.999 for 09:35
+    in_last_moment = 0 < short_of_round <= min(MINUTE, length // _LAST_MOMENT)  # 09:34 for 09:35
 
     def roundness(delay: int) -> int:
         ends = [first + delay - length] + ([] if last is None else [last + delay])

@@ -17,9 +17,7 @@ _SPLIT_STEP = 0.15  # in log(adjusted / unadjusted): no ordinary dividend makes 
 _MOST_NEGATIVE = 0.01  # of the prices; oil's one day below zero in 2020 is less in half a year's data
 _LEVEL_GROUPS = 20  # of prices by level, whose lowest and highest are compared
 _WIDE_RANGE = 8  # between those two; then volatility differs fourfold, which the leverage effect cannot do
-_LEAST_ELASTICITY = (
-    0.35  # of a move's size to the price: 1 for a true price, and 0.4 for a bank in a collapse
-)
+_LEAST_ELASTICITY = 0.35  # of a move's size to the price: 1 for a true price, less for one that collapses
 _FEW_TICKS = 2.5  # in the usual move: then it is the tick that sets its size
 _FEWEST_PRICES = 400
 _PAIRS_SAMPLED = 100_000

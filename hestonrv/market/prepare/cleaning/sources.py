@@ -1,5 +1,7 @@
 """Rows of several sources in one series: venues side by side, and contracts one after another."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hestonrv._arrays import Floats, Ints, distinct, last_of_each
@@ -18,9 +20,9 @@ _NIGHTS = 0.95  # the quantile of squared returns above which are the nights
 
 def near_the_market(prices: PriceSeries, settings: Settings, ledger: Ledger) -> PriceSeries:
     """The prices without those of venues far from the rest. Symbols that alternate count as venues."""
+    if settings.keep("symbols alternate", lambda: _alternate(prices)):
+        prices = replace(prices, venue=prices.symbol, venues=prices.symbols, symbol=None)
     codes, names = prices.venue, prices.venues
-    if codes is None and settings.keep("symbols alternate", lambda: _alternate(prices)):
-        codes, names = prices.symbol, prices.symbols
     wanted = settings.cleans("far_quotes")
     far = settings.keep(
         "far venues", lambda: _far(prices, codes, names) if wanted and codes is not None else []
