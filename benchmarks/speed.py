@@ -124,9 +124,8 @@ def kernel_costs() -> None:
     @kernel
     def draws_alone(rng: np.random.Generator, windows: int, shape: float) -> float:
         total = 0.0
-        for _ in range(
-            windows
-        ):  # V across the gap and across the block; the integral; the return; the squares
+        # V across the gap and across the block; the integral; the return; the squares
+        for _ in range(windows):
             total += rng.standard_gamma(shape) + rng.standard_normal()
             total += rng.standard_gamma(shape) + rng.standard_normal()
             total += rng.standard_normal() + rng.standard_normal() + rng.standard_normal()

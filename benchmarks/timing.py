@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 Key = TypeVar("Key")
@@ -13,7 +14,7 @@ Key = TypeVar("Key")
 
 class Usage(NamedTuple):
     wall: float  # seconds
-    megabytes: float  # at the peak
+    megabytes: float  # at the peak, of the largest process
 
 
 def cpu_race(rivals: dict[Key, Callable[[], object]], rounds: int) -> dict[Key, float]:
@@ -31,19 +32,20 @@ def cpu_seconds(function: Callable[[], object], rounds: int) -> float:
     return cpu_race({0: function}, rounds)[0]
 
 
-def python(*arguments: object) -> Usage:
-    """Run a fresh interpreter, so that imports count and memory is its own."""
+def python(*arguments: object, source: Path | None = None) -> Usage:
+    """Run a fresh interpreter, so that imports count and memory is its own. It imports from `source`."""
     start = time.perf_counter()
-    command = [sys.executable, *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    command = [sys.executable, "-P", *map(str, arguments)]
+    environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
+    process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise subprocess.CalledProcessError(status, command)
     return Usage(time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
 
 
-def hestonrv(*arguments: object) -> Usage:
-    return python("-m", "hestonrv", *arguments)
+def hestonrv(*arguments: object, source: Path | None = None) -> Usage:
+    return python("-m", "hestonrv", *arguments, source=source)
 
 
 def show(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
