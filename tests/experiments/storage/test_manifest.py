@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from released.observing import HERE, STORED_RUN
-from small_study import tables
+from small_study import rows, tables
 
 import hestonrv
 from hestonrv.errors import RunError
@@ -30,12 +30,23 @@ def test_a_run_records_how_it_was_made(finished):
     assert manifest["experiments"]["fits"]["jobs"][0]["N"] == 4472
 
 
-@pytest.mark.parametrize("stored", [STORED_RUN], ids=["format 1"])
+@pytest.mark.parametrize("stored", [STORED_RUN, FORMAT_2], ids=["format 1", "format 2"])
 def test_sorted_keys_give_the_same_tables(stored, tmp_path):
     folder = shutil.copytree(stored, tmp_path / "run")
     before = tables(hestonrv.estimate(folder).directory)
     rewrite(folder, sort_keys=True)
     assert tables(hestonrv.estimate(folder).directory) == before
+
+
+def test_a_run_of_format_2_opens_without_its_plugin(tmp_path):
+    """It has frictions, measures, listed parameters, likelihoods, and an estimator that once raised."""
+    folder = shutil.copytree(FORMAT_2, tmp_path / "run", ignore=shutil.ignore_patterns("*.csv"))
+    failures = hestonrv.estimate(folder).tables["fits"]["failures"]
+    assert "a large first return" in str(failures) and len(tables(FORMAT_2)) == 4
+    for name in tables(FORMAT_2):
+        for now, then in zip(rows(folder / name), rows(FORMAT_2 / name), strict=True):
+            for column, text in then.items():
+                assert now[column] == text or float(now[column]) == pytest.approx(float(text), rel=1e-8)
 
 
 def test_experiments_keep_their_order(study, tmp_path):
@@ -67,6 +78,7 @@ def stored_jobs(manifest):
         (lambda m: fits(m).update(eps=["0.1", "0.06"]), "the job of fits with .*eps = 0.05"),
         (lambda m: fits(m)["regimes"]["adjacent"].update(N="901"), "regime = adjacent"),
         (lambda m: fits(m)["regimes"].update(more={"N": "900"}), "regime = more"),
+        (lambda m: fits(m).update(lag="1"), "has been changed"),
         (lambda m: m["config"]["model"].update(kappa="2"), "the model of norms"),
         (lambda m: m["config"].update(seed="12"), "the seed"),
         (lambda m: m["config"]["experiments"].pop("path"), "the experiments"),
