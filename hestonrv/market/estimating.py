@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from tqdm import tqdm
 
+from hestonrv._progress import progress_bar
 from hestonrv.errors import EstimationError
-from hestonrv.estimators import Estimate, ParameterEstimates
+from hestonrv.estimators import Estimate, Estimator, ParameterEstimates
 from hestonrv.filters.design import Design
 from hestonrv.filters.observations import Observations
 from hestonrv.market.checks.estimates import dominance, dominant_window
@@ -36,10 +36,7 @@ def estimate(sample: Sample, options: FitOptions, progress: bool = False) -> Fit
             f"The estimator {method.name} needs the number of returns behind each value. State how the "
             "series was made, as in --session 09:30-16:00 --sampling 5min, or use --estimator qmle."
         )
-    shape = "{l_bar}{bar}| {elapsed}"
-    with tqdm(
-        desc="fitting", total=1, bar_format=shape, delay=_PATIENCE, leave=False, disable=not progress
-    ) as bar:
+    with progress_bar("fitting", 1, progress, _PATIENCE) as bar:
 
         def attempt(series: RealizedSeries) -> ParameterEstimates:
             return method.estimate(observations(series), options.lag, lambda done: bar.update(done - bar.n))
@@ -48,7 +45,7 @@ def estimate(sample: Sample, options: FitOptions, progress: bool = False) -> Fit
             estimates = attempt(series)
         except EstimationError as error:
             if not (calm := method.theta_is_mean and _without_crashes(series, attempt)):
-                raise _no_fit(series, error) from error
+                raise _no_fit(series, method, error) from error
             estimates = calm
     estimates = _with_scale_error(estimates, series.scale_se / series.scale)
     assert estimates.variance is not None  # these windows never overlap
@@ -97,11 +94,12 @@ def _without_crashes(
     )
 
 
-def _no_fit(series: RealizedSeries, error: EstimationError) -> EstimationError:
+def _no_fit(series: RealizedSeries, method: Estimator, error: EstimationError) -> EstimationError:
     cause = dominant_window(series) or "As a rule a fit needs a year of intraday prices, or ten of daily."
+    other = "" if method.single_returns else " --estimator mle gets more from the same data."
     return EstimationError(
         f"No fit to these {series.windows:,} windows ({series.years:.2g} years, at an average volatility "
-        f"of {math.sqrt(np.nanmean(series.y)):.1%}): {error} {cause}"
+        f"of {math.sqrt(np.nanmean(series.y)):.1%}): {error} {cause}{other}"
     )
 
 

@@ -19,6 +19,10 @@ _HISTORICAL = (
     "the kappa and theta that price options differ."
 )
 _LIKELIHOOD = "--estimator mle fits the exact likelihood: smaller errors, and less weight on a crisis."
+_APPROXIMATE = (
+    "The filter of two factors is approximate. Judge the second by its gain, which is over one factor in the "
+    "same filter, and not by the log likelihood of --model heston."
+)
 
 Rows = list[tuple[str, str]]
 
@@ -51,7 +55,8 @@ def explanations(fit: Fitted) -> list[str]:
         values = ", ".join(f"{name}={value:.4g}" for name, value in fit.quantlib.items() if value is not None)
         process = "BatesProcess" if fit.stationary_model.jumps else "HestonProcess"
         quantlib = f"In QuantLib's {process} gamma is sigma and the current variance is v0: {values}."
-    return [UNITS, _HISTORICAL, quantlib, *([_LIKELIHOOD] if fit.log_likelihood is None else [])]
+    remarks = [_LIKELIHOOD] * (fit.log_likelihood is None) + [_APPROXIMATE] * len(fit.factors[1:])
+    return [UNITS, _HISTORICAL, quantlib, *remarks]
 
 
 def design_rows(fit: Fitted) -> Rows:
@@ -146,7 +151,7 @@ def _likelihood_rows(fit: Fitted) -> Rows:
     rows = [("Log likelihood", f"{fit.log_likelihood:,.1f}")]
     if (support := fit.warranted) is not None:
         subject, no = ("Second factor", "not warranted") if fit.jumps is None else ("Jumps", "none found")
-        gain = f"log likelihood up by {max(support.gain, 0):,.1f}, where {support.needed:.1f} is needed"
+        gain = f"the log likelihood gains {max(support.gain, 0):,.1f}, and {support.needed:.1f} is needed"
         rows.append((subject, f"{'warranted' if support else no}: {gain}"))
     if fit.mu and fit.mean_return is not None:
         jumps = fit.stationary_model.jumps
@@ -192,7 +197,7 @@ def fit_text(fit: Fitted) -> str:
     design, half = design_rows(fit), WIDTH // 2 - 2
     pairs = [f"{name + ':'} {value:>{half - len(name) - 2}}" for name, value in design]
     table = [("", "estimate", "std err", "95% interval", ""), *parameter_rows(fit)]
-    header, *estimates = (f"{a:<10}{b:>10}{c:>11}{d:>24}   {e}" for a, b, c, d, e in table)
+    header, *estimates = (f"{a:<9}{b:>10}{c:>10}{d:>23}  {e}" for a, b, c, d, e in table)
     doubts = ", ".join(dict.fromkeys(type(warning).__name__ for warning in fit.warnings))
     derived = [*derived_rows(fit), ("Jump dates", _jump_dates(fit)), ("Warnings", doubts)]
     lines = [

@@ -1,15 +1,13 @@
 """The same work on every ticker of a table, which is read once."""
 
 import os
-import sys
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
-from tqdm import tqdm
-
+from hestonrv._progress import progress_bar
 from hestonrv._validation import count
 from hestonrv.errors import DataError, HestonError, HestonWarning
 from hestonrv.market.fit_options import FitOptions
@@ -110,14 +108,10 @@ def each_ticker(
     pool = ThreadPoolExecutor(os.cpu_count() if workers is None else count("workers", workers))
     try:
         futures = {ticker: pool.submit(_attempt, prices, work) for ticker, prices in tickers.items()}
-        for future in tqdm(
-            as_completed(futures.values()),
-            total=len(futures),
-            unit="ticker",
-            mininterval=0.2 if sys.stderr.isatty() else 10,  # spare a log file
-            disable=not progress,
-        ):
-            future.result()
+        with progress_bar(f"{len(futures):,} tickers", len(futures), progress) as bar:
+            for future in as_completed(futures.values()):
+                future.result()
+                bar.update()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
     return Tickers({ticker: future.result() for ticker, future in futures.items()})

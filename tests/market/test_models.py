@@ -94,6 +94,7 @@ def test_the_table_has_bands_that_hold_the_true_variance(ready, tmp_path):
     assert not list(tmp_path.glob("fit_predictions.*"))
 
 
+@pytest.mark.filterwarnings("ignore:The model cannot explain")
 def test_the_checks_of_predictions_pass_the_model_and_fail_another(ready):
     frame, _, result = ready
     wrong = filter_prices(
@@ -104,6 +105,18 @@ def test_the_checks_of_predictions_pass_the_model_and_fail_another(ready):
     assert np.abs(right.correlation).max() < 2 * right.correlation_chance < wrong.correlation[0]
 
 
+def test_quiet_weekends_are_named_and_weekly_windows_remove_them():
+    coin = market(700, steps=48, minutes=30, opens=0, week="1111111")
+    weekend = ~np.is_busday(coin.time[:, :1].astype("M8[D]"))
+    returns = np.diff(np.log(coin.price)) * np.where(weekend, 0.5, 1)
+    prices = (coin.time[:, 1:].ravel(), np.exp(np.cumsum(returns)))
+    by_day, by_week = (quiet_fit(prices, estimator="mle", window=window) for window in ("1d", "7d"))
+    assert any("--window 7d" in str(warning) for warning in by_day.warnings)
+    assert not near(by_day.kappa, MODEL.kappa)
+    assert near(by_week.kappa, MODEL.kappa)
+    assert "MisfitWarning" not in kinds(by_week)
+
+
 def test_new_prices_are_filtered_without_refitting(closes):
     frame, result = closes
     whole, start = (filter_prices(part, result) for part in (frame, frame[:30]))
@@ -111,6 +124,7 @@ def test_new_prices_are_filtered_without_refitting(closes):
     assert start.variance.mean == pytest.approx(result.filtered[:29], rel=0.02)
 
 
+@pytest.mark.filterwarnings("ignore::hestonrv.market.LeapWarning")
 def test_a_wild_day_is_named_and_its_remedy_lists_it_as_a_jump(closes):
     frame, crashes = closes[0].copy(), [300, 600, 900, 1200]
     for row, fall in zip(crashes, (0.88, 0.91, 0.85, 1.1), strict=True):

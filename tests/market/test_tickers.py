@@ -49,7 +49,7 @@ def test_a_failure_is_a_row_in_the_terminal_the_json_and_the_csv(long, tmp_path)
     assert shown.exit_code == 0
     assert "Too little data" in rows["NEW"]
     assert "Precision" in rows["AAA"]
-    assert "3/3" in shown.stderr
+    assert "3 tickers: 100%" in shown.stderr
 
     answers = json.loads(run(long, "--json").stdout, parse_constant=pytest.fail)
     table = pd.read_csv(tmp_path / "tickers.csv")

@@ -1,11 +1,13 @@
 """Each doubt is raised where it is due. That true Heston data raises none is tested with the error bars."""
 
+import re
+
 import numpy as np
 import pytest
 from market.markets import MODEL, Market, kinds, market, quiet_fit
 
-from hestonrv.errors import HestonError
-from hestonrv.market import DominantWindowWarning, LagWarning, TooLittleDataError, fit
+from hestonrv.errors import EstimationError, HestonError
+from hestonrv.market import DominantWindowWarning, LagWarning, NoiseWarning, TooLittleDataError, fit
 from hestonrv.market.checks.time_scales import fast_factor_score, slow_factor_score
 from hestonrv.model import Heston, Sampling
 from hestonrv.simulation import simulate_paths
@@ -46,6 +48,39 @@ def test_a_dominant_window_is_named():
     assert str(stock.time[100, 0])[:10] in message
 
 
+def test_bipower_discounts_the_jump_that_made_a_window_dominant():
+    stock = market(steps=390, minutes=1)
+    stock.price.ravel()[100 * 391 + 200 :] *= 1.06
+    plain, robust = (quiet_fit(stock.arrays(), sampling="1min", measure=name) for name in ("rv", "bipower"))
+    assert any("--measure bipower" in str(warning) for warning in plain.warnings)
+    assert "DominantWindowWarning" not in kinds(robust)
+
+
+@pytest.mark.parametrize("daily", [False, True])
+def test_each_remedy_for_noise_takes_most_of_it_out(daily):
+    stock = market(4000, steps=1) if daily else market()
+    time, price = (stock.time[:, 1].astype("M8[D]"), stock.price[:, 1]) if daily else stock.arrays()
+    noisy = (time, price * np.random.default_rng(3).lognormal(0, 8e-3 if daily else 8e-4, len(price)))
+    truth, plain = quiet_fit((time, price)).theta.estimate, quiet_fit(noisy)
+    (advice,) = (str(w).partition("Try ")[2] for w in plain.warnings if isinstance(w, NoiseWarning))
+    for remedy in advice.split(" or "):
+        followed = quiet_fit(noisy, **dict(re.findall(r"--(\w+) (\w+)", remedy)))
+        assert abs(followed.theta.estimate - truth) < 0.4 * (plain.theta.estimate - truth), remedy
+
+
+def test_the_likelihood_fits_closes_that_leave_the_default_no_estimate():
+    daily = market(500, steps=1, seed=2)
+    for start in range(0, 250, 25):
+        closes = (daily.time[start : start + 260, 1].astype("M8[D]"), daily.price[start : start + 260, 1])
+        try:
+            quiet_fit(closes)
+        except EstimationError as error:
+            assert "--estimator mle" in str(error)
+            assert quiet_fit(closes, estimator="mle").theta.estimate == pytest.approx(MODEL.theta, rel=0.6)
+            return
+    pytest.fail("every year of closes had an estimate")
+
+
 @pytest.mark.parametrize("rows", [1, 2, 3, 10, 79, 200, 79 * 49])
 def test_too_little_data_is_refused_with_what_is_needed(rows):
     time, price = market(49).arrays()
@@ -79,6 +114,7 @@ def test_a_bad_option_is_named_before_the_file_is_opened(options):
         fit("no-such-file.csv", **options)
 
 
+@pytest.mark.filterwarnings("ignore::hestonrv.market.LeapWarning")
 def test_one_night_that_scales_every_window():
     stock = market(night=20)
     assert "DominantWindowWarning" not in kinds(quiet_fit(stock.arrays()))

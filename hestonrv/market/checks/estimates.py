@@ -1,6 +1,7 @@
 """Checks of a fit against its data. Each returns a warning that speaks of the fit that was made, or None."""
 
 import math
+from calendar import day_name
 
 import numpy as np
 
@@ -11,7 +12,12 @@ from hestonrv.estimators import ESTIMATORS, sample_autocorrelation
 from hestonrv.market import exceptions
 from hestonrv.market.checks.comparisons import measured
 from hestonrv.market.checks.predictions import unexplained_windows
-from hestonrv.market.checks.time_scales import fast_factor_score, kappa_at_lags, slow_factor_score
+from hestonrv.market.checks.time_scales import (
+    fast_factor_score,
+    kappa_at_lags,
+    slow_factor_score,
+    weekday_levels,
+)
 from hestonrv.market.fitted import Fitted
 from hestonrv.market.prepare.realized import RealizedSeries
 from hestonrv.measures import MEASURES
@@ -21,6 +27,7 @@ _LAG_SPREAD = 1.5  # the largest kappa over the least: a smaller disagreement ch
 _ASSUMED_J = 26  # for a ready series: a stock's day at fifteen minutes, as coarse as such series come
 _MONTH = 21  # trading days
 _SIGNIFICANT = 3.0  # standard errors: one clean sample in 700 goes beyond
+_WEEKDAY_RATIO = 1.5  # of the busiest day to the quietest: stocks have up to 1.3, and coins 3 or more
 _FEWEST_HALF_LIVES = 15  # kappa's bias, near 4 / years, is then two fifths of it
 _FEWEST_YEARS = 0.9  # a year, less holidays and a late start
 _DOMINANT_SHARE = 0.25  # of the variation of Y
@@ -39,6 +46,7 @@ def fit_warnings(fit: Fitted) -> list[HestonWarning]:
         *fit.doubts,
         _unwarranted(fit),
         _lags(fit),
+        _weekly_pattern(fit),
         _short_sample(fit),
         _wild_windows(fit),
         _noise(fit),
@@ -55,7 +63,7 @@ def _unwarranted(fit: Fitted) -> HestonWarning | None:
     found, idle = (
         ("No jumps were found", "")
         if fit.jumps is not None
-        else ("A second factor is not warranted", ", so the split between the factors means little")
+        else ("A second factor is not warranted", ", so these two are not identified")
     )
     return exceptions.MisfitWarning(
         f"{found}: the log likelihood gains {max(fit.warranted.gain, 0):.1f}, where "
@@ -85,7 +93,25 @@ def _lags(fit: Fitted) -> HestonWarning | None:
         f"{_listed([f'{kappa:.3g}' if kappa > 0 else 'none' for kappa in kappas])} at lags of "
         f"{_listed([f'{lag * series.days:g}' for lag in lags])} days, more than sampling noise explains. "
         f"This variance forgets at several speeds, and this model has one. {advice}, "
-        "or fit two with --model two-factor."
+        "or fit two with --model two-factor, as `hestonrv forecast` does."
+    )
+
+
+def _weekly_pattern(fit: Fitted) -> HestonWarning | None:
+    """A filter follows Y down into each quiet weekend, and takes the way back for mean reversion."""
+    series = fit.realized
+    if fit.log_likelihood is None or series.days != 1 or series.J == 1:
+        return None
+    levels, error = weekday_levels(series.time.astype("M8[D]").astype(np.int64), series.y)
+    quiet, busy = int(np.nanargmin(levels)), int(np.nanargmax(levels))
+    if levels[busy] - levels[quiet] < math.log(_WEEKDAY_RATIO) + _SIGNIFICANT * error:
+        return None
+    week = np.count_nonzero(~np.isnan(levels))
+    return exceptions.MisfitWarning(
+        f"The variance on a {day_name[quiet]} is usually {math.exp(levels[quiet] - levels[busy]):.0%} of "
+        f"that on a {day_name[busy]}. The model has no weekly pattern and takes it for motion of V, so kappa "
+        "and gamma are too high."
+        + (f" Windows of a week remove it: --window {week}d." if fit.signature else "")
     )
 
 

@@ -60,7 +60,7 @@ def unexplained_windows(series: RealizedSeries, variance: Filtered) -> HestonWar
     rest = f", and {len(windows) - len(named)} more" if len(windows) > len(named) else ""
     may_jump = variance.jump_chances is None and any(_is_return(variance, window) for window in windows)
     return UnexplainedWindowWarning(
-        f"The model cannot explain {len(windows)} window{'s' * (len(windows) > 1)}, worst first: "
+        f"The model cannot explain {f'{len(windows)} windows, worst first' if named[1:] else 'one window'}: "
         f"{', '.join(named)}{rest}. Such windows can distort kappa and gamma. Check their prices"
         + ("; if these jumped, --model bates allows for that." if may_jump else ".")
     )
@@ -74,7 +74,8 @@ def window_name(series: RealizedSeries, window: int) -> str:
 def _described(series: RealizedSeries, variance: Filtered, window: int) -> str:
     if series.log_returns is not None and _is_return(variance, window):
         return f"{window_name(series, window)} (return {math.expm1(series.log_returns[window]):+.1%})"
-    return f"{window_name(series, window)} (volatility {math.sqrt(series.y[window]):.1%})"
+    way = "down" if variance.y_residuals is not None and variance.y_residuals[window] < 0 else "up"
+    return f"{window_name(series, window)} (volatility {way} to {math.sqrt(series.y[window]):.1%})"
 
 
 def _is_return(variance: Filtered, window: int) -> bool:

@@ -63,7 +63,9 @@ def _kappa(axes: Axes, lags: Memory, result: FitResult) -> None:
     kappas = [factor.kappa for factor in result.stationary_model.factors]
     axes.hlines(kappas, lags.days[0], lags.days[-1], "black", "--", linewidth=0.7, label=r"fitted $\kappa$")
     low, high = axes.get_ylim()
-    axes.set(xlabel="lag (trading days)", ylabel=r"$\kappa$ per year", ylim=(low / 1.2, 2 * high))
+    axes.set(
+        xlabel="lag (trading days)", ylabel=r"$\kappa$ per year", ylim=(low / 1.2, high * (high / low) ** 0.3)
+    )
     log_ticks(axes.xaxis, axes.yaxis)
     _finish(axes, r"(b) $\kappa$ against lag")
 

@@ -1,14 +1,14 @@
 """A row a ticker, for a terminal and as CSV."""
 
-import textwrap
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from hestonrv._files import csv_text, refuse_to_overwrite, write_atomically
 from hestonrv.market import FitResult, summary
+from hestonrv.market.fitting import Answer
 from hestonrv.market.result import Preview
-from hestonrv.market.tickers import Tickers
+from hestonrv.market.tickers import Failure, Tickers
 from hestonrv.reporting.page import Table
 from hestonrv.reporting.text import as_text
 
@@ -36,21 +36,20 @@ def tickers_text(tickers: Tickers[Any], brief: Callable[[Any], dict[str, str]]) 
     cells = {name: brief(answer) for name, answer in tickers.items()}
     columns = list(dict.fromkeys(column for row in cells.values() for column in row))
     rows = [
-        [name, *(cells.get(name, {}).get(column, "-") for column in columns)] for name in tickers.outcomes
+        [summary.printable([name]), *(cells.get(name, {}).get(key, "") for key in columns)]
+        for name in tickers.outcomes
     ]
-    caption = f"{len(tickers.outcomes)} tickers" + (
-        f", of which {len(tickers.failures)} failed" * bool(tickers.failures)
-    )
-    rows = [[summary.printable([cell]) for cell in row] for row in rows]
-    *head, lines = as_text(Table(caption, ["ticker", *columns], rows)).split("\n", 3)
+    table = Table(f"Tickers: {len(rows):,}. Failed: {len(tickers.failures):,}.", ["ticker", *columns], rows)
+    caption, header, rule, *lines = as_text(table).split("\n")
+    remarks = [_remark(outcome) for outcome in tickers.outcomes.values()]
+    lines = [f"{line}  {remark}" for line, remark in zip(lines, remarks, strict=True)]
     warned = any(outcome.warnings for outcome in tickers.outcomes.values())
-    head[1] += "  warnings" * warned
-    for line, (name, outcome) in zip(lines.split("\n"), tickers.outcomes.items(), strict=True):
-        kinds = dict.fromkeys(type(warning).__name__.removesuffix("Warning") for warning in outcome.warnings)
-        if name in tickers.failures:
-            line = f"{name:<{head[2].index(' ') if columns else 0}}  failed: {tickers.failures[name]}"
-        head.append(f"{line}  {', '.join(kinds)}")
-    return summary.printable([*head, *textwrap.wrap(_WARNED * warned)])
+    return summary.printable([caption, header + "  warnings" * warned, rule, *lines, *[_WARNED] * warned])
+
+
+def _remark(outcome: Answer | Failure) -> str:
+    kinds = ", ".join(dict.fromkeys(type(each).__name__.removesuffix("Warning") for each in outcome.warnings))
+    return f"failed: {outcome.error} {kinds}" if isinstance(outcome, Failure) else kinds
 
 
 def write_tickers(tickers: Tickers[Any], folder: Path) -> Path:
