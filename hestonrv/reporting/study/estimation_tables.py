@@ -18,7 +18,7 @@ _ALL_PARAMETERS = [each.name for each in Heston.parameters] + [
 
 def shown(rows: list[Row]) -> list[Row]:
     """The rows with the column `entrant`: the estimator, with its model if there was a choice."""
-    return [row | {"entrant": str(Entrant(row["estimator"], row.get("fit", "")))} for row in rows]
+    return [row | {"entrant": str(Entrant.of(row))} for row in rows]
 
 
 def seeing_v(experiment: Estimation) -> set[str]:
@@ -123,6 +123,8 @@ def _labels(experiment: Estimation) -> list[str]:
 
 
 def _title(label: str) -> str:
+    if label in _ALL_PARAMETERS:  # its estimates have a column too
+        return f"true {label}"
     return {"entrant": "estimator", "J_rule": "J"}.get(label, label)
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from hestonrv.experiments.kinds.base import cell_text
+from hestonrv.experiments.kinds.estimation.recipe import Entrant
 from hestonrv.experiments.rows import Row, distinct, grouped
 
 
@@ -34,10 +35,11 @@ def missing_truths(errors: list[Row]) -> Iterator[str]:
     """Why some errors are empty although the paths gave estimates."""
     rows = [row for row in errors if math.isnan(row["truth"]) and row["failed"] < row["paths"]]
     if rows:
+        entrants = ", ".join(dict.fromkeys(str(Entrant.of(row)) for row in rows))
         yield (
-            f"the simulated model is not the one that {', '.join(distinct(rows, 'estimator'))} fitted, and "
-            f"has no true {', '.join(distinct(rows, 'quantity'))}. Their errors are left empty; their means, "
-            "medians and spreads are given."
+            f"the simulated model is not the one that {entrants} fitted, and has no true "
+            f"{', '.join(distinct(rows, 'quantity'))}. Their errors are left empty; their means, medians and "
+            "spreads are given."
         )
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from hestonrv.estimators import ESTIMATORS, Estimator, Recorder, Request
 from hestonrv.estimators.plugins import Plugin, forgive_own_changes
 from hestonrv.experiments.jobs import Recipe, Records, as_records
+from hestonrv.experiments.rows import Row
 from hestonrv.model import Sampling
 from hestonrv.simulation import Case, Segment, effective_J
 
@@ -16,6 +17,11 @@ class Entrant(NamedTuple):
     name: str
     fit: str = ""
     plugin: Plugin | None = None
+
+    @classmethod
+    def of(cls, row: Row) -> "Entrant":
+        """The one that a row of a table is about, by name."""
+        return cls(row["estimator"], row.get("fit", ""))
 
     def __str__(self) -> str:
         return f"{self.name} ({self.fit})" if self.fit else self.name
