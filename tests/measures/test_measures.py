@@ -59,6 +59,14 @@ def test_returns_that_span_stale_prices_count_for_their_span(measure):
     assert near(measured(measure, normal(8000, 55) * np.sqrt(spans), spans, spans))
 
 
+def test_bipower_of_sparse_prices_allows_for_a_busy_open():
+    spans = np.random.default_rng(1).geometric(0.5, (4000, 39)).astype(float)
+    shares = spans * np.where(np.arange(39) == 0, 8, 1)
+    rows = normal(4000, 39) * np.sqrt(shares)
+    assert near(measured(MEASURES["bipower"], rows, shares, spans))
+    assert measured(MEASURES["bipower"], rows / np.sqrt(spans), shares / spans).mean() < 0.95  # a control
+
+
 def test_control_bipower_fails_on_stale_prices_without_their_spans():
     prices = normal(2000, 79).cumsum(axis=1)
     fresh = np.random.default_rng(1).random(prices.shape) > 0.3
