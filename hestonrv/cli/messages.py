@@ -43,4 +43,6 @@ class PlainSpokenGroup(click.Group):
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    click.echo(f"Warning: {message}", err=True)
+    from tqdm import tqdm  # which keeps the line clear of a progress bar
+
+    tqdm.write(f"Warning: {message}", file=sys.stderr)
