@@ -1,19 +1,22 @@
-"""A whole study in one call."""
+"""A whole study in one call.
 
+The numerical code and matplotlib are imported late, so that the renderers start up on another core meanwhile.
+"""
+
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hestonrv.experiments.config.loading import ConfigSource, load_config
-from hestonrv.experiments.execution.executors import worker_count
-from hestonrv.experiments.execution.simulating import simulated
+from hestonrv.experiments.execution.cores import worker_count
 from hestonrv.reporting.renderers import Renderers
 
 if TYPE_CHECKING:
+    from hestonrv.experiments.config.loading import ConfigSource
     from hestonrv.reporting.study.assemble import Report
 
 
 def run(
-    config: ConfigSource,
+    config: "ConfigSource",
     directory: Path | str | None = None,
     *,
     workers: int | None = None,
@@ -40,11 +43,21 @@ def run(
     Report
         It prints as the main tables and the path of the page.
     """
-    config = load_config(config)
-    with (
-        Renderers(worker_count(workers)) as renderers,
-        simulated(config, directory, workers, scheduler, progress) as store,
-    ):
-        from hestonrv.reporting.study.assemble import write_report  # late, as `Renderers` explains
+    return load_and_run(lambda: config, directory, workers, scheduler, progress)
 
-        return write_report(store, renderers, progress)
+
+def load_and_run(
+    load: Callable[[], "ConfigSource"],
+    directory: Path | str | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: bool = True,
+) -> "Report":
+    """`run`, for a config that is still to be loaded."""
+    with Renderers(worker_count(workers)) as renderers:
+        from hestonrv.experiments.execution.simulating import simulated
+
+        with simulated(load(), directory, workers, scheduler, progress) as store:
+            from hestonrv.reporting.study.assemble import write_report
+
+            return write_report(store, renderers, progress)

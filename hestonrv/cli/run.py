@@ -1,11 +1,11 @@
 """`hestonrv run`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-import hestonrv
 from hestonrv.cli.study_options import CONFIG_HELP, listed_jobs, load_study, simulation_options
 
 
@@ -27,5 +27,7 @@ def run(
       hestonrv run study.yaml --dry-run
       hestonrv run study.yaml --plugin my_estimator.py
     """
-    study = load_study(config, overrides, plugins)
-    click.echo(listed_jobs(study) if dry_run else hestonrv.run(study, output, **executor))
+    from hestonrv.study import load_and_run
+
+    load = partial(load_study, config, overrides, plugins)
+    click.echo(listed_jobs(load()) if dry_run else load_and_run(load, output, **executor))

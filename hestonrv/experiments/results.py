@@ -4,9 +4,8 @@ import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tqdm import tqdm
-
 from hestonrv._files import csv_text
+from hestonrv._progress import progress_bar
 from hestonrv.errors import HestonWarning, RunError
 from hestonrv.experiments.claims import Verdict, judge
 from hestonrv.experiments.config.loading import (
@@ -19,6 +18,8 @@ from hestonrv.experiments.config.loading import (
 from hestonrv.experiments.rows import Row
 from hestonrv.experiments.storage.manifest import stored_samples, stored_study
 from hestonrv.experiments.storage.store import MANIFEST, Store, open_store, read_manifest
+
+_PATIENCE_SECONDS = 3  # it is usually over sooner, but an exact value of high order takes seconds
 
 
 @dataclass(frozen=True)
@@ -86,8 +87,7 @@ def write_tables(store: Store, progress: bool = True) -> Results:
     """`estimate`, in a folder that is already open."""
     config = stored_study(store)
     jobs = sum(len(each.jobs) for each in config.experiments)
-    # Usually over in a moment, but an exact value of high order takes seconds.
-    with tqdm(total=jobs, desc="estimating", unit="job", delay=3, mininterval=1, disable=not progress) as bar:
+    with progress_bar("estimating", jobs, progress, _PATIENCE_SECONDS) as bar:
         tables = {
             each.name: each.summarise(stored_samples(store, each, bar.update)) for each in config.experiments
         }

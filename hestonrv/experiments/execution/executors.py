@@ -1,13 +1,12 @@
 """Running tasks on threads here, or on a cluster, behind one interface."""
 
 import itertools
-import os
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from threading import Event
 from typing import Protocol
 
-from hestonrv._validation import count
+from hestonrv.experiments.execution.cores import worker_count
 from hestonrv.experiments.jobs import Records, Task, perform
 from hestonrv.simulation.stopping import stop_signal
 
@@ -22,13 +21,6 @@ class Executor(Protocol):
 
     def close(self) -> None:
         """Drop the work that is left, without waiting for it."""
-
-
-def worker_count(workers: int | None) -> int:
-    """As many as were asked for, or else the cores that this process may use."""
-    if workers is not None:
-        return count("workers", workers)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Threads:

@@ -4,10 +4,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
 
-from tqdm import tqdm
-
+from hestonrv._progress import progress_bar
 from hestonrv.errors import HestonError
 from hestonrv.experiments.config.loading import Config, ConfigSource, load_config
 from hestonrv.experiments.execution.cluster import Cluster
@@ -114,7 +112,9 @@ def _complete(store: Store, chunks: dict[str, Chunk], executor: Executor, progre
     costs = {task: task_cost(task) for task in group_into_tasks(missing)}
     tasks = sorted(costs, key=costs.__getitem__, reverse=True)  # so that no worker idles at the end
     total = sum(costs.values())
-    with _progress_bar(total, len(chunks) - len(missing), len(chunks), progress) as bar:
+    if progress and (stored := len(chunks) - len(missing)):
+        print(f"{stored} of {len(chunks)} chunks are already stored.", file=sys.stderr)
+    with progress_bar("simulating", total, progress and bool(tasks)) as bar:
         for task, results in completed(executor, tasks):
             for chunk, records in zip(task, results, strict=True):
                 store.save_chunk(chunk.name, records)
@@ -125,16 +125,3 @@ def _warn_about_models(config: Config) -> None:
     models = (model for experiment in config.experiments for model in experiment.models)
     for model in {model.feller_ratio: model for model in models}.values():
         warn_if_feller_fails(model)
-
-
-def _progress_bar(cost: float, stored: int, chunks: int, shown: bool) -> "tqdm[Any]":
-    if shown and stored:
-        tqdm.write(f"{stored} of {chunks} chunks are already stored.", file=sys.stderr)
-    return tqdm(
-        total=cost,
-        desc="simulating",
-        bar_format="{l_bar}{bar}| {elapsed} gone, {remaining} left",
-        mininterval=0.2 if sys.stderr.isatty() else 10,  # spare a log file
-        smoothing=0.05,
-        disable=not (shown and cost),
-    )
