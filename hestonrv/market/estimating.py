@@ -9,6 +9,7 @@ import numpy as np
 from hestonrv._progress import progress_bar
 from hestonrv.errors import EstimationError
 from hestonrv.estimators import Estimate, Estimator, ParameterEstimates
+from hestonrv.estimators.likelihoods import MODELS
 from hestonrv.filters.design import Design
 from hestonrv.filters.observations import Observations
 from hestonrv.market.checks.estimates import dominance, dominant_window
@@ -35,6 +36,11 @@ def estimate(sample: Sample, options: FitOptions, progress: bool = False) -> Fit
         raise EstimationError(
             f"The estimator {method.name} needs the number of returns behind each value. State how the "
             "series was made, as in --session 09:30-16:00 --sampling 5min, or use --estimator qmle."
+        )
+    if series.returns is None and MODELS[options.model].has_jumps:
+        raise EstimationError(
+            f"--model {options.model} finds jumps in the returns, and this series has none. Name a column of "
+            "prices with --price-column, or of returns with --returns; or use --model heston."
         )
     with progress_bar("fitting", 1, progress, _PATIENCE) as bar:
 

@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 from hestonrv._progress import progress_bar
 from hestonrv._validation import count
-from hestonrv.errors import DataError, HestonError, HestonWarning
+from hestonrv.errors import DataError, EstimationError, HestonError, HestonWarning
 from hestonrv.market.fit_options import FitOptions
 from hestonrv.market.fitting import Answer, Work, fit_prices, preview_prices
 from hestonrv.market.ledger import Ledger
@@ -125,3 +125,7 @@ def _attempt(prices: PriceSeries | DataError, work: Work[TabularT]) -> TabularT 
         return work(prices, ledger)
     except HestonError as error:
         return Failure(error, tuple(ledger.warnings))
+    except Exception as error:  # a fault of ours on one odd series must not cost the others their answers
+        fault = EstimationError(f"an unexpected {type(error).__name__}: {error}")
+        fault.__cause__ = error
+        return Failure(fault, tuple(ledger.warnings))

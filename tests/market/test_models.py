@@ -79,6 +79,8 @@ def test_a_ready_series_without_prices(ready):
     result = quiet_fit(ready[0].drop(columns="close"), realized="rv", estimator="mle")
     assert near(result.gamma, MODEL.gamma)
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["rho"] is None
+    with pytest.raises(HestonError, match=r"jumps in the returns.*--returns"):
+        quiet_fit(ready[0].drop(columns="close"), realized="rv", model="bates")
 
 
 def test_the_table_has_bands_that_hold_the_true_variance(ready, tmp_path):

@@ -11,6 +11,8 @@ from market.markets import quiet_fit
 from hestonrv import Heston, Sampling, simulate_paths
 from hestonrv.cli import main
 from hestonrv.market import TooLittleDataError, fit_each_ticker
+from hestonrv.market.tickers import each_ticker
+from hestonrv.reading import read_tickers
 
 DAYS = 2500
 
@@ -58,6 +60,15 @@ def test_a_failure_is_a_row_in_the_terminal_the_json_and_the_csv(long, tmp_path)
     alone = quiet_fit(long, ticker="ZZZ").kappa
     assert answers[2]["kappa"]["estimate"] == alone.estimate
     assert list(table.loc[2, ["kappa_low", "kappa_high"]]) == pytest.approx(alone.ci)
+
+
+def test_a_fault_with_one_ticker_spares_the_others(wide):
+    def work(prices, _):
+        return 1 / (prices.name != "AAA")
+
+    found = each_ticker(read_tickers(wide), work, 1, False)
+    assert list(found) == ["NEW", "ZZZ"]
+    assert isinstance(found.failures["AAA"].__cause__, ZeroDivisionError)
 
 
 def test_a_dry_run_shows_each_ticker_however_short(long):
