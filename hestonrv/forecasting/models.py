@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from hestonrv._arrays import Floats
+from hestonrv._arrays import Floats, Ints
+from hestonrv.estimators.base import FEWEST_WINDOWS_TO_ESTIMATE
+from hestonrv.estimators.inputs import varying
 from hestonrv.estimators.likelihoods import two_factor_search as search
 from hestonrv.estimators.results import Support
-from hestonrv.filters.two_factor import mean_ahead, track
+from hestonrv.filters.two_factor import describe, mean_ahead, track
 from hestonrv.filters.two_factor_units import Scaled
 from hestonrv.forecasting.history import History
 from hestonrv.forecasting.tuning import Merit, tune, tuned_variant
@@ -33,6 +35,10 @@ class Forecaster:
                 made.append([mean_ahead(values, states, horizon)[0] for horizon in horizons])
         return self.unit * np.mean(made, axis=0)
 
+    def unexplained(self, history: History) -> Ints:
+        """The windows that are too far from their predictions for the fitted model to have made them."""
+        return describe(self.fitted, Scaled.of(history.observations, self.unit), search.PLAIN).unexplained
+
     def parameters(self, history: History) -> tuple[search.Values, search.Values | None]:
         """Both sets, in years."""
         data = Scaled.of(history.observations, self.unit)
@@ -43,6 +49,7 @@ class Fits:
     """The models fitted to one history. Each builds on the one before, and none is fitted until asked for."""
 
     def __init__(self, history: History) -> None:
+        varying(history.y, FEWEST_WINDOWS_TO_ESTIMATE)
         self._history, self._data = history, Scaled.of(history.observations)
 
     @cached_property

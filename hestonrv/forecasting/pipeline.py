@@ -8,14 +8,17 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from hestonrv._arrays import Ints
+from hestonrv.errors import HestonWarning, UnexplainedWindowWarning
 from hestonrv.forecasting.backtest import FEWEST_CASES, Backtest, walk_forward
 from hestonrv.forecasting.bands import FEWEST_SPANS
 from hestonrv.forecasting.history import History
 from hestonrv.forecasting.models import FORECASTERS, RICH, SIMPLE, Fits
-from hestonrv.forecasting.outlook import outlooks
+from hestonrv.forecasting.outlook import Outlook, outlooks
 from hestonrv.forecasting.request import FIRST_FIT, HORIZONS, REFIT, Request
 from hestonrv.forecasting.result import ForecastResult
 from hestonrv.market import fitting
+from hestonrv.market.checks.predictions import window_name
 from hestonrv.market.estimating import observations
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.prepare.pipeline import apply, learn_from_first
@@ -25,6 +28,7 @@ from hestonrv.market.tickers import Tickers, each_ticker
 from hestonrv.reading import PriceSeries, read_tickers
 
 _CURVE_POINTS = 30
+_RECENT = 10  # windows: the forecast has all but forgotten one that is older
 
 
 def forecast(
@@ -86,7 +90,7 @@ def _forecast(
     sample = fitting.prepare(prices, request.fit, ledger)
     series, horizons = sample.realized, request.horizons
     check_enough(series, sample.signature.step if sample.signature else None, sample.measure)
-    history, remarks = _history(series), []
+    history = _history(series)
     fits = Fits(history)
     warranted = None if request.model else fits.support()
     model = request.model or (RICH if warranted else SIMPLE)
@@ -94,11 +98,7 @@ def _forecast(
     between = np.linspace(1, horizons[-1], _CURVE_POINTS).round().astype(int).tolist()
     curve = outlooks(forecaster, history, sorted({*between, *horizons}))
     forecasts = {each.horizon: each for each in curve if each.horizon in horizons}
-    if bare := [horizon for horizon, each in forecasts.items() if not each.band_90]:
-        remarks.append(
-            f"From horizon {bare[0]:,} on there are no bands. They come from past errors, which takes a "
-            f"series {FEWEST_SPANS + 1} times as long as the horizon."
-        )
+    remarks = _about_bands(forecasts, history)
     backtest = None
     if request.backtest:
         first = request.first
@@ -125,8 +125,33 @@ def _forecast(
         curve=tuple(curve),
         backtest=backtest,
         remarks=tuple(remarks),
-        warnings=sample.warnings,
+        warnings=(*sample.warnings, *_recent_surprise(forecaster.unexplained(history), series)),
     )
+
+
+def _about_bands(forecasts: dict[int, Outlook], history: History) -> list[str]:
+    remarks = []
+    if history.observations.y is None:
+        remarks.append(
+            "Daily closes realize one squared return a day, so the bands of short horizons are wide."
+        )
+    if bare := [horizon for horizon, each in forecasts.items() if not each.band_90]:
+        remarks.append(
+            f"From horizon {bare[0]:,} on there are no bands. They come from past errors, which takes a "
+            f"series {FEWEST_SPANS + 1} times as long as the horizon."
+        )
+    return remarks
+
+
+def _recent_surprise(unexplained: Ints, series: RealizedSeries) -> list[HestonWarning]:
+    return [
+        UnexplainedWindowWarning(
+            f"The forecast leans on {window_name(series, index)}, whose volatility of "
+            f"{series.y[index] ** 0.5:.1%} the model cannot explain. Check its prices, or "
+            "end before it with --to."
+        )
+        for index in unexplained[unexplained >= len(series.y) - _RECENT][:1]
+    ]
 
 
 def _backtest(request: Request, prices: PriceSeries, first: int, progress: bool) -> Backtest:

@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 from scipy.special import exprel
 
 import hestonrv
-from hestonrv.errors import DataError, HestonError
+from hestonrv.errors import DataError, EstimationError, HestonError, UnexplainedWindowWarning
 from hestonrv.filters.design import Design
 from hestonrv.filters.observations import Observations
 from hestonrv.forecasting.backtest import Backtest, walk_forward
@@ -133,6 +133,16 @@ def test_a_short_series_gets_what_it_can_support_and_is_told_so():
         f"too few for --first 1000, so the backtest starts after {followed.backtest.first}"
         in followed.remarks[0]
     )
+
+
+def test_a_wild_last_window_is_named_and_a_constant_series_refused():
+    frame = series(300)
+    assert not hestonrv.forecast(frame, realized="rv").warnings
+    frame.loc[299, "rv"] *= 300
+    with pytest.warns(UnexplainedWindowWarning, match=str(frame.date[299].date())):
+        hestonrv.forecast(frame, realized="rv")
+    with pytest.raises(EstimationError):
+        hestonrv.forecast(frame.assign(rv=1e-4), realized="rv", units="variance")
 
 
 @pytest.mark.parametrize(
