@@ -1,9 +1,9 @@
 """Price files in any common layout, as series in time order.
 
-formats/             paths, archives and objects -> a Table of cells
-layout               a sample of the Table -> which columns hold what, by columns/ and timestamps/
-survey, scan         every Table, read once -> each ticker's Rows
-assembly             Rows -> a series, with each guess checked on all of them
+formats/             paths, archives and objects -> a RawTable of cells
+layout               a sample of the RawTable -> which columns hold what, by columns/ and timestamps/
+survey, scan         every RawTable, read once -> each ticker's TickerRows
+assembly             TickerRows -> a series, with each guess checked on all of them
 merging, returns     the series of several files -> one, compounded if it holds returns
 """
 

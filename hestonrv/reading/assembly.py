@@ -9,7 +9,7 @@ from hestonrv._durations import DAY, HOUR, MINUTE, SECOND
 from hestonrv.reading.columns import price_choice, value_patterns
 from hestonrv.reading.columns.vocabulary import BAR_ROLES, words
 from hestonrv.reading.options import ReadOptions
-from hestonrv.reading.rows import Rows
+from hestonrv.reading.rows import TickerRows
 from hestonrv.reading.series import Guess, Kind, PriceSeries
 from hestonrv.reading.timestamps import row_order
 
@@ -17,7 +17,7 @@ _ROWS_FOR_KIND = 10_000
 _REGULAR_SHARE, _REGULAR_STEPS = 0.9, 4  # so many equal steps, of more than so few, are a grid and not trades
 _UNENCLOSED = 0.05  # the share of bars whose high and low may be misprinted
 _PAIRS_COMPARED = 200_000  # of neighbouring rows: enough for a share
-_CROWDED = 0.2  # the share of such pairs that must be at one time before several tickers are suspected
+_SHARING_A_TIME = 0.2  # the share of such pairs that must be at one time before several tickers are suspected
 # When two rows are at one time, how far apart their prices may be, for what share, and of how few pairs.
 _BARS_APART = (0, 0.0, 0.1, 2)
 _TICKS_APART = (MINUTE, 0.05, 0.3, 20)
@@ -27,7 +27,7 @@ class OutsidePeriod(Exception):
     """No row lies between --from and --to. The arguments are the first and last day that have one."""
 
 
-def assemble(rows: Rows, options: ReadOptions) -> PriceSeries:
+def assemble(rows: TickerRows, options: ReadOptions) -> PriceSeries:
     """The series. With --returns its prices are still those returns, until all files are merged."""
     table, layout, values, notes = rows.table, rows.layout, rows.values, rows.notes
     rows.drop_damaged()
@@ -81,7 +81,7 @@ def _wall_clock(values: dict[str, np.ndarray]) -> np.ndarray:
     )
 
 
-def _sort(rows: Rows) -> None:
+def _sort(rows: TickerRows) -> None:
     """Sort the rows by time, unless it is their stamps that are wrong."""
     values = rows.values
     if not len(back := row_order.steps_back(values["time"])):
@@ -110,7 +110,7 @@ def _sort(rows: Rows) -> None:
         rows.keep(np.argsort(values["time"], kind="stable"))
 
 
-def _cut_to_period(rows: Rows, options: ReadOptions) -> None:
+def _cut_to_period(rows: TickerRows, options: ReadOptions) -> None:
     first, after = options.period
     if first is None and after is None:
         return
@@ -122,7 +122,7 @@ def _cut_to_period(rows: Rows, options: ReadOptions) -> None:
     rows.keep(inside)
 
 
-def _settle_price(rows: Rows, options: ReadOptions) -> tuple[str | int | None, str]:
+def _settle_price(rows: TickerRows, options: ReadOptions) -> tuple[str | int | None, str]:
     """Put the price under "price"; return its column as its flag would take it, and the guess in words."""
     values = rows.values
     if "returns" in values:
@@ -151,7 +151,7 @@ def _settle_price(rows: Rows, options: ReadOptions) -> tuple[str | int | None, s
     return close, f"{close}{rows.columns.remark}"
 
 
-def _kind_of_rows(rows: Rows) -> Kind:
+def _kind_of_rows(rows: TickerRows) -> Kind:
     if "spread" in rows.values:
         return "quotes"
     if rows.values.keys() & set(BAR_ROLES):
@@ -163,7 +163,7 @@ def _kind_of_rows(rows: Rows) -> Kind:
     return "trades" if "volume" in rows.values and not regular else "prices"
 
 
-def _check_one_series(rows: Rows, options: ReadOptions) -> None:
+def _check_one_series(rows: TickerRows, options: ReadOptions) -> None:
     """Bars and daily values come one a time. Ticks may crowd, but then they are close in price."""
     values = rows.values
     time, main = values["time"], values.get("realized", values["price"])
@@ -175,7 +175,7 @@ def _check_one_series(rows: Rows, options: ReadOptions) -> None:
     span, tolerance, share, fewest = _BARS_APART if once_a_time else _TICKS_APART
     together = time[after] - time[before] <= span
     if options.ticker_column is not None or np.count_nonzero(together) < max(
-        fewest, _CROWDED * len(together)
+        fewest, _SHARING_A_TIME * len(together)
     ):
         return
     apart = np.abs(main[after] - main[before]) > tolerance * np.abs(main[before])
@@ -187,7 +187,7 @@ def _check_one_series(rows: Rows, options: ReadOptions) -> None:
         )
 
 
-def _check_price(rows: Rows, label: str | int) -> None:
+def _check_price(rows: TickerRows, label: str | int) -> None:
     """Hold the choice that was made on a sample against all rows."""
     table, values, price, name = rows.table, rows.values, rows.values["price"], quote(str(label))
     if "high" in values and "low" in values:

@@ -10,10 +10,11 @@ import polars as pl
 from hestonrv.errors import DataError
 from hestonrv.reading.columns import lobster, tickers
 from hestonrv.reading.columns.numbers import decimal_mark, has_percent_signs
-from hestonrv.reading.columns.price_finder import PriceColumns, PriceFinder
+from hestonrv.reading.columns.price_columns import PriceColumns
+from hestonrv.reading.columns.price_finder import PriceFinder
 from hestonrv.reading.columns.vocabulary import words
 from hestonrv.reading.options import EVERY_COLUMN, ReadOptions
-from hestonrv.reading.table import Table
+from hestonrv.reading.table import RawTable
 from hestonrv.reading.timestamps.instants import NO_TIME
 from hestonrv.reading.timestamps.row_order import runs_backwards
 from hestonrv.reading.timestamps.text_parser import TextParser
@@ -35,7 +36,7 @@ class Layout:
 
 
 def find_layouts(
-    table: Table, options: ReadOptions, each_ticker: bool = False
+    table: RawTable, options: ReadOptions, each_ticker: bool = False
 ) -> tuple[list[Layout], dict[str, DataError]]:
     """How to read the table, and why any ticker of its header cannot be read."""
     times = time_columns(table, options)
@@ -69,7 +70,7 @@ def find_layouts(
     return _by_time(table, times, prices, labels, free, options), failures
 
 
-def _lobster_trades(table: Table, options: ReadOptions) -> PriceColumns | None:
+def _lobster_trades(table: RawTable, options: ReadOptions) -> PriceColumns | None:
     trades = lobster.trade_columns(table) if options.returns is None and options.realized is None else None
     if trades and options.price_column is not None:
         return (
@@ -96,7 +97,7 @@ def _wide_groups(whole: PriceFinder, any_column: bool) -> dict[str, list[int]]:
 
 
 def _by_time(
-    table: Table,
+    table: RawTable,
     times: list[tuple[int, ...]],
     prices: dict[str, PriceColumns],
     labels: dict[str, int],
@@ -117,7 +118,7 @@ def _by_time(
     return [Layout(time, group, labels, decimal, percent) for time, group in groups.items()]
 
 
-def _descends(table: Table, rows: pl.DataFrame, time: tuple[int, ...], options: ReadOptions) -> bool:
+def _descends(table: RawTable, rows: pl.DataFrame, time: tuple[int, ...], options: ReadOptions) -> bool:
     """Whether the sample runs backwards; that tells a nameless open from the close."""
     if options.order or rows.is_empty():
         return options.order == "descending"
@@ -129,7 +130,7 @@ def _descends(table: Table, rows: pl.DataFrame, time: tuple[int, ...], options: 
     return runs_backwards(micros[micros != NO_TIME])
 
 
-def _own_time(table: Table, times: list[tuple[int, ...]], price: int) -> tuple[int, ...]:
+def _own_time(table: RawTable, times: list[tuple[int, ...]], price: int) -> tuple[int, ...]:
     """Where tables stand side by side, each with its dates, the price takes those just left of it."""
     if not table.header:
         return times[0]

@@ -14,7 +14,7 @@ EVERY_COLUMN = EVERY_SHEET = "all"
 SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 _ALLOWED_SEPARATORS = set(string.punctuation + " \t") - {'"'}
 _SPELLINGS = {"separator": {**SEPARATOR_NAMES, "\\t": "\t"}, "decimal": {"point": ".", "comma": ","}}
-_CHOICES = {
+_FLAG_CHOICES = {
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
     "epoch_unit": ("s", "ms", "us", "ns", "days", "excel"),
@@ -55,7 +55,7 @@ class ReadOptions:
         for name, spellings in _SPELLINGS.items():
             value = getattr(self, name)
             object.__setattr__(self, name, spellings.get(value, value))
-        for name, choices in _CHOICES.items():
+        for name, choices in _FLAG_CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
                 listed = ", ".join(map(repr, choices))
                 raise DataError(f"--{name.replace('_', '-')} must be one of {listed}, not {value!r}")

@@ -12,7 +12,7 @@ from hestonrv.reading.columns.tickers import tickers_of_files
 from hestonrv.reading.merging import merge
 from hestonrv.reading.options import ReadOptions
 from hestonrv.reading.returns import compounded
-from hestonrv.reading.rows import Rows
+from hestonrv.reading.rows import TickerRows
 from hestonrv.reading.scan import SEVERAL_TICKERS
 from hestonrv.reading.series import PriceSeries
 from hestonrv.reading.survey import Survey
@@ -83,7 +83,7 @@ def read_tickers(
     files = [*(scan.table.name for scan in survey.scans), *survey.failed_files]
     of_file = dict(zip(files, tickers_of_files(files), strict=True))
     failures = survey.failed_tickers | {of_file[name]: error for name, error in survey.failed_files.items()}
-    found: dict[str, list[Rows]] = defaultdict(list)
+    found: dict[str, list[TickerRows]] = defaultdict(list)
     for scan in survey.scans:
         name = scan.table.sheet or of_file[scan.table.name]
         try:
@@ -102,7 +102,7 @@ def read_tickers(
     return series
 
 
-def _series(name: str, tables: Iterable[Rows], notes: list[str], options: ReadOptions) -> PriceSeries:
+def _series(name: str, tables: Iterable[TickerRows], notes: list[str], options: ReadOptions) -> PriceSeries:
     """One ticker's series, from its rows in each table."""
     name = name.encode(errors="replace").decode()  # that of a file need not be valid text
     outside: list[Any] = []

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from hestonrv.reading.columns.price_finder import PriceColumns
+from hestonrv.reading.columns.price_columns import PriceColumns
 from hestonrv.reading.layout import Layout
-from hestonrv.reading.table import Table
+from hestonrv.reading.table import RawTable
 from hestonrv.reading.timestamps.instants import NO_TIME, Instants
 
 # More unreadable rows than this are not accidents: the layout is wrong.
@@ -24,8 +24,8 @@ _FLAG_OF_ROLE = {
 
 
 @dataclass
-class Rows:
-    table: Table
+class TickerRows:
+    table: RawTable
     layout: Layout
     columns: PriceColumns
     ticker: str  # empty if the table does not say

@@ -12,8 +12,8 @@ from hestonrv.reading.columns.numbers import garbled, to_numbers
 from hestonrv.reading.columns.vocabulary import ticker_key
 from hestonrv.reading.layout import Layout
 from hestonrv.reading.options import ReadOptions
-from hestonrv.reading.rows import Rows
-from hestonrv.reading.table import NothingToRead, Table, listed
+from hestonrv.reading.rows import TickerRows
+from hestonrv.reading.table import NothingToRead, RawTable, listed
 from hestonrv.reading.timestamps.time_finder import time_parser
 
 SEVERAL_TICKERS = (
@@ -23,7 +23,7 @@ SEVERAL_TICKERS = (
 
 
 def scan_table(
-    table: Table, layouts: Sequence[Layout], options: ReadOptions, each_ticker: bool
+    table: RawTable, layouts: Sequence[Layout], options: ReadOptions, each_ticker: bool
 ) -> list["Scan"]:
     """Read the table's blocks once, for all its layouts."""
     scans = [Scan(table, layout, options, each_ticker) for layout in layouts]
@@ -43,7 +43,7 @@ def scan_table(
 class Scan:
     """The rows of one layout, read but for the last decisions on their times."""
 
-    def __init__(self, table: Table, layout: Layout, options: ReadOptions, each_ticker: bool) -> None:
+    def __init__(self, table: RawTable, layout: Layout, options: ReadOptions, each_ticker: bool) -> None:
         self.table, self.layout, self.options, self._each_ticker = table, layout, options, each_ticker
         self.parser = time_parser(table, layout.time, options)
         self.roles = {c: role for found in layout.prices.values() for role, c in found.roles.items()}
@@ -127,7 +127,7 @@ class Scan:
         if (rows := garbled(cells, numbers) & (dated & ~block["ragged"]).to_numpy()).any():
             self._garbled[column].append(block.select("line", cell=str(column)).filter(rows))
 
-    def finish(self) -> Iterator[Rows]:
+    def finish(self) -> Iterator[TickerRows]:
         """The rows of each ticker, in the order of the file. Nothing is kept here that they hold."""
         instants = self.parser.finish()
         types = {"line": np.int32, "ragged": bool} | dict.fromkeys(self.layout.labels, np.int32)
@@ -151,7 +151,7 @@ class Scan:
                 arrays.clear()
             bad = {role: pl.concat(self._garbled[c]) for role, c in found.roles.items() if c in self._garbled}
             names = {role: tuple(codes) for role, codes in self._codes.items()}
-            yield Rows(self.table, self.layout, found, ticker, instants, own, names, bad, list(notes))
+            yield TickerRows(self.table, self.layout, found, ticker, instants, own, names, bad, list(notes))
 
     def _groups(self, arrays: dict[str | int, np.ndarray], notes: list[str]) -> dict[str, slice | np.ndarray]:
         """Which rows each ticker has."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hestonrv._arrays import Floats
 
-Clock: TypeAlias = Literal["naive", "utc", "offset"]
+ClockKind: TypeAlias = Literal["naive", "utc", "offset"]
 Kind: TypeAlias = Literal["bars", "trades", "quotes", "prices"]
 
 # The fields of PriceSeries that hold one value a row.
@@ -56,7 +56,7 @@ class PriceSeries:
 
     time: NDArray[np.datetime64]
     price: Floats
-    clock: Clock = "naive"
+    clock: ClockKind = "naive"
     utc_offset: NDArray[np.int32] | None = None
     zone: str | None = None
     open: Floats | None = None

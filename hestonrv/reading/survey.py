@@ -6,7 +6,7 @@ from contextlib import closing
 from typing import Any
 
 from hestonrv.errors import DataError
-from hestonrv.reading.columns.vocabulary import is_known, meaning
+from hestonrv.reading.columns.vocabulary import words
 from hestonrv.reading.formats.archives import explained
 from hestonrv.reading.formats.file import File, Sheets
 from hestonrv.reading.formats.frames import object_table
@@ -17,10 +17,11 @@ from hestonrv.reading.limits import Budget, TooLarge
 from hestonrv.reading.options import EVERY_SHEET, ReadOptions
 from hestonrv.reading.scan import Scan, scan_table
 from hestonrv.reading.series import Guess
-from hestonrv.reading.table import NoPrices, NothingToRead, Table, listed
+from hestonrv.reading.table import NoPrices, NothingToRead, RawTable, listed
 from hestonrv.reading.timestamps.text_parser import TextParser
 
 _SETTLED_AFTER = 3  # files with one header and names alike that had the same layout; the rest take it too
+_OTHER_SERIES = re.compile(r"\b(dividends?|splits|volumes?|market caps?)$")  # that come beside the prices
 
 
 class Survey:
@@ -66,12 +67,11 @@ class Survey:
     def _fail(self, name: str, error: DataError, doubtful: bool) -> None:
         if isinstance(error, TooLarge):
             raise error
-        if isinstance(error, NothingToRead if not self._each_ticker else ()) or (
-            doubtful and (not self._each_ticker or isinstance(error, NothingToRead | NoPrices))
-        ):
-            self._passed_over.append(error)
-        elif self._each_ticker:
+        empty = isinstance(error, NothingToRead)
+        if self._each_ticker and not (doubtful and (empty or isinstance(error, NoPrices))):
             self.failed_files[name] = error
+        elif doubtful or empty:
+            self._passed_over.append(error)
         else:
             raise error
 
@@ -95,28 +95,32 @@ class Survey:
                 f"{file.name} has several tables that may hold prices: {listed(list(read))}. Choose one with "
                 "--sheet, take them all with --each-ticker, or give --sheet all if they are one series."
             )
+        if empty and self._options.ticker is None:
+            self.notes.append(
+                f"{file.name}: found no prices in {listed([s for s in sheets if s not in read])}"
+            )
         for sheet, scans in read.items():
-            if isinstance(scans, DataError):
-                if len(read) == 1 or not self._each_ticker:
-                    raise scans
+            if isinstance(scans, list):
+                self._keep(scans, sheet, alone=len(read) == 1)
+            elif len(read) > 1 and self._each_ticker:
                 self.failed_tickers[sheet] = scans
-                continue
-            for table in [scan.table for scan in scans[:1]]:
-                table.sheet = sheet if len(read) > 1 else None
-                table.guesses.insert(0, Guess("sheet", sheet if len(read) == 1 else "", "--sheet"))
-            self.scans += scans
+            else:
+                raise scans
+
+    def _keep(self, scans: list[Scan], sheet: str, alone: bool) -> None:
+        """The only sheet of prices is a guess to show. One of several is named for its ticker."""
+        if scans and alone:
+            scans[0].table.guesses.insert(0, Guess("sheet", sheet, "--sheet"))
+        elif scans:
+            scans[0].table.sheet = sheet
+        self.scans += scans
 
     def _wanted(self, name: str, sheets: Sheets) -> Sheets:
-        """The sheet that was asked for, else all that are not named for something else, such as dividends."""
+        """The sheet that was asked for, else all that are not named for something else than prices."""
         wanted = self._options.sheet
         self._has_sheets |= any(sheets)
         if wanted is None or wanted == EVERY_SHEET or not any(sheets):
-            aside = {
-                s
-                for s in sheets
-                if meaning(s).role in ("other", "volume") and not (s.isupper() and is_known(s))
-            }
-            return {sheet: opener for sheet, opener in sheets.items() if sheet not in aside} or sheets
+            return {s: sheets[s] for s in sheets if not _OTHER_SERIES.search(" ".join(words(s)))} or sheets
         for fold in (str, lambda text: text.strip().casefold()):
             if found := {sheet: sheets[sheet] for sheet in sheets if fold(sheet) == fold(str(wanted))}:
                 return found
@@ -124,7 +128,7 @@ class Survey:
             return dict([list(sheets.items())[int(wanted)]])
         raise DataError(f"{name}: --sheet {wanted} is none of its sheets: {listed(list(sheets))}.")
 
-    def _scanned(self, table: Table) -> list[Scan]:
+    def _scanned(self, table: RawTable) -> list[Scan]:
         family = table.name if self._options.ticker else re.sub(r"\d", "", table.name)
         seen = self._layouts.setdefault(
             (family, table.separator, str(table.sample.dtypes), str(table.header)), []

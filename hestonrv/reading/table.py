@@ -10,7 +10,7 @@ import polars as pl
 
 from hestonrv.errors import DataError
 from hestonrv.reading.columns.header_tickers import Heading, headings
-from hestonrv.reading.columns.vocabulary import Meaning, known_words, meanings
+from hestonrv.reading.columns.vocabulary import Meaning, meanings
 from hestonrv.reading.series import Guess
 
 SAMPLE_ROWS = 1000  # half from each end of the first block, since a series often starts flat or empty
@@ -30,7 +30,7 @@ Blocks: TypeAlias = Callable[[Sequence[int], Collection[int]], Iterator[pl.DataF
 
 
 @dataclass
-class Table:
+class RawTable:
     """Columns of cells, not yet interpreted. In `sample`, as in blocks, column i is called str(i)."""
 
     name: str
@@ -57,7 +57,7 @@ class Table:
     @cached_property
     def meanings(self) -> list[Meaning]:
         pairs = zip(self.headings, meanings(self.names), strict=True)
-        return [heading.meaning if known_words(heading.ticker) else meaning for heading, meaning in pairs]
+        return [heading.meaning if heading.misleads else meaning for heading, meaning in pairs]
 
     def cells(self, column: int) -> pl.Series:
         """The sample of a column."""

@@ -87,3 +87,19 @@ def test_each_ticker_works_where_it_is_offered(text):
     with pytest.raises(DataError, match="--each-ticker"):
         read_prices(io.StringIO(text))
     np.testing.assert_array_equal(read_tickers(io.StringIO(text))["BBB"].price, OTHER)
+
+
+def test_a_file_split_at_its_second_header_is_read():
+    first, second = csv("date,close,volume", DAYS, PRICE, SIZE), "date,volume,close\n2021-03-01,900,99.5\n"
+    with pytest.raises(DataError, match="Split the file there, and give both parts"):
+        read_prices(io.StringIO(first + second))
+    assert read_prices([io.StringIO(first), io.StringIO(second)]).price.tolist() == [*PRICE, 99.5]
+
+
+def test_files_that_are_not_one_series_are_read_by_ticker(tmp_path):
+    for ticker, prices in {"AAA": PRICE, "BBB": OTHER}.items():
+        (tmp_path / f"{ticker}.csv").write_text(csv("date,close", DAYS, prices))
+    with pytest.raises(DataError, match="with --ticker, or give --each-ticker"):
+        read_prices(tmp_path)
+    for series in (read_prices(tmp_path, options("--ticker BBB")), read_tickers(tmp_path)["BBB"]):
+        np.testing.assert_array_equal(series.price, OTHER)

@@ -25,6 +25,11 @@ class Heading(NamedTuple):
         own = frozenset(word for word in words(self.ticker) if not word.isdecimal())
         return Meaning(meaning(self.field).role, own)
 
+    @property
+    def misleads(self) -> bool:
+        """Whether the ticker reads like a field. The close of VIX is a volatility all the same."""
+        return meaning(self.ticker).role not in (None, "variance")
+
 
 def headings(names: Sequence[str]) -> list[Heading]:
     """The names cut in two, if there is one way to do so that gives each ticker something to fit."""
@@ -55,7 +60,7 @@ def _is_ticker(heading: Heading, beside_unknown: bool) -> bool:
     role = meaning(heading.ticker).role
     if not is_known(heading.ticker):
         return not _LEVEL.fullmatch(heading.ticker) and role not in ("date", "time", "volume", "bid", "ask")
-    stands_out = heading.ticker.isupper() and not heading.field.isupper()
+    stands_out = heading.ticker.isupper() and not heading.field.isupper() and role != "close"
     return (stands_out and (beside_unknown or role not in ("bid", "ask"))) or (
         beside_unknown and role in BAR_ROLES and heading.meaning.role not in ("bid", "ask")
     )

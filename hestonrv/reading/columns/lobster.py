@@ -9,8 +9,8 @@ import numpy as np
 
 from hestonrv._durations import DAY, SECOND
 from hestonrv.reading.columns.cells import MOST, plain_values, share
-from hestonrv.reading.columns.price_finder import PriceColumns
-from hestonrv.reading.table import Table
+from hestonrv.reading.columns.price_columns import PriceColumns
+from hestonrv.reading.table import RawTable
 
 _EVENT_TIME, _EVENT_KIND, _EVENT_SIZE, _EVENT_PRICE, _EVENT_SIDE = 0, 1, 3, 4, 5
 _LAST_KIND = 7  # a halt of trading
@@ -18,7 +18,7 @@ _EXECUTIONS = (4, 5)  # of visible and of hidden orders
 _UNITS_IN_A_DOLLAR = 10_000
 
 
-def trade_columns(table: Table) -> PriceColumns | None:
+def trade_columns(table: RawTable) -> PriceColumns | None:
     """How to take the trades from a table, if it holds such messages."""
     if table.sample.width <= _EVENT_SIDE or not _holds_messages(table):
         return None
@@ -30,7 +30,7 @@ def trade_columns(table: Table) -> PriceColumns | None:
     )
 
 
-def _holds_messages(table: Table) -> bool:
+def _holds_messages(table: RawTable) -> bool:
     if share(table.cells(_EVENT_SIDE), r"^\D?1(\.0*)?\D?$") < MOST:
         return False
     time, kind, price = (

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import polars as pl
 
-from hestonrv.reading.table import Table
+from hestonrv.reading.table import RawTable
 
 _ORNAMENTS = (
     r"""^[\s'"=]*(?:[A-Z]{0,2}\p{Sc}|[A-Z]{3}\s)?\s*"""
@@ -63,7 +63,7 @@ def garbled(cells: pl.Series, numbers: pl.Series) -> np.ndarray:
     return (numbers.is_null() & cells.str.contains(r"\d")).fill_null(False).to_numpy()
 
 
-def decimal_mark(table: Table, columns: Iterable[int], fallback: Iterable[int] = ()) -> str | None:
+def decimal_mark(table: RawTable, columns: Iterable[int], fallback: Iterable[int] = ()) -> str | None:
     """The mark under which more cells are numbers, or None if 1,234 could be either.
 
     The `fallback` columns are heard only if the others leave it open.
@@ -87,6 +87,6 @@ def _likelier_mark(cells: pl.Series) -> str | None:
     return None if point == comma else "." if point > comma else ","
 
 
-def _text_cells(table: Table, columns: Iterable[int]) -> pl.Series:
+def _text_cells(table: RawTable, columns: Iterable[int]) -> pl.Series:
     texts = [cells for column in columns if (cells := table.cells(column)).dtype == pl.String]
     return pl.concat([pl.Series(dtype=pl.String), *texts]).drop_nulls()

@@ -7,9 +7,9 @@ from hestonrv._arrays import Floats
 from hestonrv.reading.columns.value_patterns import log_steps
 from hestonrv.reading.columns.vocabulary import BAR_ROLES
 
-_SPLIT_STEP = 0.15  # in log(adjusted / close): no ordinary dividend makes one as large
+SPLIT_STEP = 0.15  # in log(adjusted / close): no ordinary dividend makes one as large
 _SAME_BUT_FOR_SIGN = 0.25  # in logs, across a change of sign; codes such as -1 and -999 are further off
-_CLEAR_OF_ZERO = 5  # usual steps. A series that really passes zero changes its sign within one of it.
+_STEPS_FROM_ZERO = 5  # usual steps. A series that really passes zero changes its sign within one of it.
 
 
 def mid(bid: Floats, ask: Floats, notes: list[str]) -> tuple[Floats, Floats]:
@@ -35,7 +35,7 @@ def drop_marking_signs(values: dict[str, np.ndarray], notes: list[str]) -> None:
     size, flips = np.abs(price), np.flatnonzero(np.diff(np.sign(price)))
     if not len(flips) or np.median(log_steps(size)[flips]) > _SAME_BUT_FOR_SIGN:
         return
-    if np.median(size[flips]) > _CLEAR_OF_ZERO * np.median(np.abs(np.diff(size))):
+    if np.median(size[flips]) > _STEPS_FROM_ZERO * np.median(np.abs(np.diff(size))):
         notes.append(
             f"a minus sign was taken to mark a midpoint of quotes, as in CRSP, and dropped: {marked:,}"
         )
@@ -51,7 +51,7 @@ def adjusted_by_returns(price: Floats, returns: Floats) -> Floats | None:
     rows = np.flatnonzero(price > 0)
     with np.errstate(invalid="ignore", divide="ignore"):
         seen, true = np.diff(np.log(price[rows])), np.log1p(returns[rows[1:]])
-    splits = (np.abs(seen - true) > _SPLIT_STEP) & (np.abs(true) < np.abs(seen)) & (np.diff(rows) == 1)
+    splits = (np.abs(seen - true) > SPLIT_STEP) & (np.abs(true) < np.abs(seen)) & (np.diff(rows) == 1)
     if not splits.any():
         return None
     steps = np.zeros_like(price)
@@ -63,7 +63,7 @@ def adjust_across_splits(values: dict[str, np.ndarray], close_is_stated: bool) -
     """Take the adjusted close for the price if it shows a split, and say whether it was taken."""
     adjusted, close = values["adjusted"], values["price"]
     factor = adjusted / np.where(close > 0, close, np.nan)
-    split = bool((log_steps(factor) > _SPLIT_STEP).any())
+    split = bool((log_steps(factor) > SPLIT_STEP).any())
     if split and close_is_stated:
         del values["adjusted"]
         return False

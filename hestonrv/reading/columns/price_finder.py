@@ -1,45 +1,24 @@
 """Which columns hold the price: those the user names, else by their names, else by their values."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from shlex import quote
 
 import numpy as np
 import polars as pl
 
 from hestonrv._arrays import Floats
-from hestonrv.errors import DataError
 from hestonrv.reading.columns import value_patterns
 from hestonrv.reading.columns.numbers import decimal_mark, garbled, has_percent_signs, to_numbers
+from hestonrv.reading.columns.price_columns import PriceColumns, no_prices, several_prices
 from hestonrv.reading.columns.vocabulary import BAR_ROLES, PRICE_ROLES
 from hestonrv.reading.options import EVERY_COLUMN, ReadOptions
-from hestonrv.reading.table import NoPrices, Table
+from hestonrv.reading.table import RawTable
 
 _UNSURE_ROLES = (None, "average", *BAR_ROLES)  # of columns that are judged by their values
 _STANDING_STILL = 0.1  # of the price's distinct values: a column with fewer is set once a day
 _MOSTLY_QUOTED = 0.5  # a price that is in fewer of the rows gives way to bid and ask
 _RESTING_LEVEL = 0.02  # in logs: a high that never moves in a short sample is this near the close
-
-
-@dataclass
-class PriceColumns:
-    """Columns by role: price, or bid and ask, or returns; open, high, low, volume; realized.
-
-    Beside a price there may be its "adjusted" twin, or its own "total_returns".
-    """
-
-    roles: dict[str, int] = field(default_factory=dict)
-    named: bool = True  # whether a name or the user vouches for the price
-    notes: list[str] = field(default_factory=list)
-    remark: str = ""  # on the price column, for its guess
-    only: tuple[int, tuple[int, ...]] | None = None  # a column, and its values in the rows that have prices
-    divisor: int = 1  # of prices that are written as whole numbers
-
-    @property
-    def main(self) -> str:
-        """The role without which a row is empty."""
-        return next(role for role in ("realized", "returns", "price", "bid") if role in self.roles)
 
 
 @dataclass
@@ -49,7 +28,7 @@ class PriceFinder:
     With `of_one_ticker`, the header gives these columns to a ticker.
     """
 
-    table: Table
+    table: RawTable
     rows: pl.DataFrame
     free: list[int]
     descends: Callable[[], bool]
@@ -123,7 +102,7 @@ class PriceFinder:
                 continue
             price = self._only(columns)
             if role == "price" and self.table.meanings[price].rest and (rivals := self._price_like(None)):
-                raise self._several([*rivals, price])  # SP500 beside "Consumer Price Index"
+                raise several_prices(self.table, [*rivals, price])  # SP500 beside "Consumer Price Index"
             if role == "bid" and (asks := self._with_role("ask")):
                 return PriceColumns({"bid": price, "ask": self._only(asks)})
             roles = self._with_companions(price)
@@ -165,7 +144,7 @@ class PriceFinder:
         first_values = self._values[columns[0]]
         if all(np.array_equal(self._values[column], first_values, equal_nan=True) for column in columns):
             return columns[0]
-        raise self._several(columns)
+        raise several_prices(self.table, columns)
 
     def _beside(self, price: int, role: str) -> int | None:
         """The column of this role that belongs to the same ticker as the price."""
@@ -244,43 +223,13 @@ class PriceFinder:
         if len(columns) == 2 and not self.table.header and (quotes := value_patterns.as_quotes(values)):
             return PriceColumns({"bid": quotes[0], "ask": quotes[1]})
         if len(columns) > 1:
-            raise self._several(columns)
+            raise several_prices(self.table, columns)
         if not columns and not returns and len(unknown := self._with_role(None)) == len(self._values) == 1:
             columns = unknown  # judged on all its rows later, which gives the better message
         if not columns:
-            raise self._no_prices()
+            raise no_prices(self.table, self._with_role("variance"), self._return_like())
         return PriceColumns({"price": columns[0], **self._volume_after(columns[0], columns)}, named=False)
 
     def _return_like(self) -> list[int]:
         unknown = [c for c in self._with_role(None) if value_patterns.moves_like_returns(self._values[c])]
         return sorted(self._with_role("return") + unknown)
-
-    def _several(self, columns: list[int]) -> DataError:
-        return self.table.error(
-            f"columns {self.table.listed(columns)} could each be the price. Choose one with --price-column. "
-            "If the names hold tickers, choose one with --ticker, or take them all with --each-ticker."
-        )
-
-    def _no_prices(self) -> DataError:
-        table, ways = self.table, []
-        if ready := self._with_role("variance"):
-            ways.append(
-                f"To fit a ready series of variances ({table.listed(ready)}), give --realized COLUMN."
-            )
-        if returns := self._return_like():
-            example = quote(str(table.label(returns[0])))
-            ways.append(
-                f"To fit a column of returns ({table.listed(returns)}), give it as in --returns {example}."
-            )
-        if ways:
-            return table.error(
-                f"there is no column of prices. {' '.join(ways)} If a column does hold prices, name it with "
-                "--price-column.",
-                NoPrices,
-            )
-        return table.error(
-            f"none of the columns {table.listed(table.columns)} looks like prices. Name it with "
-            "--price-column (and check --decimal), or a column of returns with --returns, or one of realized "
-            "variances with --realized.",
-            NoPrices,
-        )

@@ -10,7 +10,7 @@ import polars as pl
 from hestonrv.reading.columns.cells import MOST, as_text, share
 from hestonrv.reading.columns.vocabulary import BAR_ROLES, PRICE_ROLES, is_known, mentions, ticker_key, words
 from hestonrv.reading.options import ReadOptions
-from hestonrv.reading.table import NothingToRead, Table
+from hestonrv.reading.table import NothingToRead, RawTable
 
 _TICKER_CELL = r"^[\^.$]?[A-Z][A-Z0-9.=/:_-]{2,20}$"
 _NOT_TICKERS = ["BUY", "SELL", "BID", "ASK", "TRUE", "FALSE", "TRADE", "QUOTE", "NULL", "N/A"]
@@ -20,7 +20,7 @@ _VENUE_NAMES = {"ex", "exch", "exchange", "exchange id", "exchange code", "venue
 _PERIOD_IN_NAME = re.compile(r"(?:^|[-_ .])(?:19|20)\d\d(?:[-_.]?[01]\d(?:[-_.]?[0-3]\d)?)?(?:$|[-_ ])")
 
 
-def ticker_column(table: Table, free: list[int], options: ReadOptions) -> int | None:
+def ticker_column(table: RawTable, free: list[int], options: ReadOptions) -> int | None:
     """The column of tickers among the `free` ones."""
     if options.ticker_column is not None and not options.joins_tickers:
         return table.find(options.ticker_column, "--ticker-column")
@@ -46,13 +46,13 @@ def ticker_column(table: Table, free: list[int], options: ReadOptions) -> int | 
     return next((column for column in named if len(texts[column])), None)
 
 
-def venue_column(table: Table, free: list[int]) -> int | None:
+def venue_column(table: RawTable, free: list[int]) -> int | None:
     """The column that says which exchange a row comes from, if there are several."""
     named = [column for column in free if " ".join(words(table.names[column])) in _VENUE_NAMES]
     return next((column for column in named if table.cells(column).drop_nulls().n_unique() > 1), None)
 
 
-def columns_by_ticker(table: Table, free: list[int], any_column: bool) -> dict[str, list[int]]:
+def columns_by_ticker(table: RawTable, free: list[int], any_column: bool) -> dict[str, list[int]]:
     """The columns of each ticker that the header names, beside a field or alone.
 
     With `any_column`, a header that names a price is a row of tickers all the same.
@@ -66,11 +66,11 @@ def columns_by_ticker(table: Table, free: list[int], any_column: bool) -> dict[s
     return {str(table.label(column)): [column] for column in free if _may_be_a_ticker(table, column)}
 
 
-def _names_a_price(table: Table, free: list[int]) -> bool:
+def _names_a_price(table: RawTable, free: list[int]) -> bool:
     return any(table.meanings[column].role in PRICE_ROLES for column in free)
 
 
-def _may_be_a_ticker(table: Table, column: int) -> bool:
+def _may_be_a_ticker(table: RawTable, column: int) -> bool:
     """Whether a column has a name that is no field's, and numbers or nothing in its sample."""
     name, role, cells = table.names[column], table.meanings[column].role, table.cells(column)
     field = role not in (None, *BAR_ROLES) and is_known(name) and (not name.isupper() or role == "volume")
@@ -82,7 +82,7 @@ def _may_be_a_ticker(table: Table, column: int) -> bool:
     return bool(name) and not name.startswith("Unnamed: ") and not field and not prose
 
 
-def columns_of_ticker(table: Table, free: list[int], ticker: str, any_column: bool) -> list[int] | None:
+def columns_of_ticker(table: RawTable, free: list[int], ticker: str, any_column: bool) -> list[int] | None:
     """The columns that the header gives to a ticker. None if the file's name gives it them all."""
     groups = columns_by_ticker(table, free, any_column)
     for same in (ticker_key, words):

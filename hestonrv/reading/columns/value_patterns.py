@@ -12,7 +12,7 @@ _COUNTER_RISES = 0.95  # the share of steps that go one way in the numbers of ro
 _LONG_RUN = 20  # steps one way, which prices do not make by chance
 _PRICE_STEP = 0.1  # in logs: a price's usual step is less, and a size's or a variance's more
 _OUTLYING = 20  # one step in so many may be a split or a bad print
-_SIGNED = 0.25  # the share of negative values from which a series is not prices
+_NEGATIVE_SHARE = 0.25  # the share of negative values from which a series is not prices
 _REVERTING = 0.01  # A random walk of n steps has a variance of n/6 squared steps, and hardly ever n/100.
 _VOLATILITY_STEP = 0.02  # in logs: a pegged price comes back too, but in smaller steps
 _NEAR_ONE, _GROSS_VALUES = 0.01, 50  # the mean log of gross returns, and how many it takes to tell
@@ -48,7 +48,7 @@ def moves_like_a_price(values: Floats) -> bool:
 
 def moves_like_returns(values: Floats) -> bool:
     """Of both signs, and as far from one value to the next as from zero; not a trade's side."""
-    if np.count_nonzero(values < 0) <= _SIGNED * np.count_nonzero(np.abs(values) > 0):
+    if np.count_nonzero(values < 0) <= _NEGATIVE_SHARE * np.count_nonzero(np.abs(values) > 0):
         return False
     values = values[np.isfinite(values)]
     if len(np.unique(values)) < _FEW_VALUES:

@@ -1,1 +1,1 @@
-"""From paths, archives and objects to Tables."""
+"""From paths, archives and objects to tables."""

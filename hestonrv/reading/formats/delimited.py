@@ -1,4 +1,4 @@
-"""Delimited text as a Table. Every line becomes one row of strings, so that none is lost uncounted."""
+"""Delimited text as a RawTable. Every line becomes one row of strings, so that none is lost uncounted."""
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -15,14 +15,14 @@ from hestonrv.reading.formats.file import File, Format
 from hestonrv.reading.limits import MAX_ROWS, Budget
 from hestonrv.reading.options import SEPARATOR_NAMES, ReadOptions
 from hestonrv.reading.series import Guess
-from hestonrv.reading.table import SAMPLE_ROWS, NothingToRead, Table
+from hestonrv.reading.table import SAMPLE_ROWS, NothingToRead, RawTable
 
 # Added to each line as a last field. The column in which it turns up tells how many fields the line had.
 _LINE_END = "\x03"
 _STRAY_CONTROLS = 5  # control characters in a thousand; random bytes have 35
 
 
-def _file_table(file: File, options: ReadOptions, budget: Budget) -> Table:
+def _file_table(file: File, options: ReadOptions, budget: Budget) -> RawTable:
     encoding = options.encoding or guess_encoding(file.start())
     _refuse_other_text(file.name, opening_text(file, encoding))
     table = text_table(file.name, line_blocks(file, encoding, budget), options, budget)
@@ -30,7 +30,7 @@ def _file_table(file: File, options: ReadOptions, budget: Budget) -> Table:
     return table
 
 
-def text_table(name: str, texts: Iterator[bytes], options: ReadOptions, budget: Budget) -> Table:
+def text_table(name: str, texts: Iterator[bytes], options: ReadOptions, budget: Budget) -> RawTable:
     """The table in these blocks of whole lines."""
     lines = next(texts).split(b"\n", min(options.header_rows or 0, MAX_ROWS) + HEAD_LINES)
     shape = find_shape(name, [line.decode(errors="replace") for line in lines[:-1]] or [""], options)
@@ -50,7 +50,7 @@ def text_table(name: str, texts: Iterator[bytes], options: ReadOptions, budget: 
         Guess("header rows", str(shape.header_rows), "--header-rows"),
     ]
     sample = sample.filter(~pl.col("ragged")).drop("ragged")
-    return Table(name, shape.header, sample, blocks, "line", shape.separator, guesses)
+    return RawTable(name, shape.header, sample, blocks, "line", shape.separator, guesses)
 
 
 def _one_ahead(

@@ -7,7 +7,7 @@ from typing import IO, TypeAlias
 
 from hestonrv.reading.limits import Budget, check_swelling
 from hestonrv.reading.options import ReadOptions
-from hestonrv.reading.table import Table
+from hestonrv.reading.table import RawTable
 
 HEAD_BYTES = 2**16  # enough to tell a text's encoding and kind
 _PIECE_BYTES = 2**26
@@ -42,7 +42,7 @@ class File:
 
 
 # The tables of a file by name, each opened on demand. The one table of a simple format is named "".
-Sheets: TypeAlias = dict[str, Callable[[], Table]]
+Sheets: TypeAlias = dict[str, Callable[[], RawTable]]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Polars and pandas objects and pairs of arrays as Tables."""
+"""Polars and pandas objects and pairs of arrays as tables."""
 
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
@@ -8,14 +8,14 @@ import polars as pl
 
 from hestonrv.errors import DataError
 from hestonrv.reading.limits import Budget
-from hestonrv.reading.table import SAMPLE_ROWS, NothingToRead, Table
+from hestonrv.reading.table import SAMPLE_ROWS, NothingToRead, RawTable
 from hestonrv.reading.timestamps.suffixes import zone_names
 
 _BLOCK_ROWS = 2**20
 _LONGEST_CELL = 200  # characters that the sample keeps: one huge text may stand in every row at no cost
 
 
-def object_table(source: Any, budget: Budget) -> Table:
+def object_table(source: Any, budget: Budget) -> RawTable:
     """A polars or pandas object, or a pair (times, prices)."""
     if isinstance(source, pl.DataFrame | pl.LazyFrame):
         return frame_table("the data frame", source.lazy(), source.collect_schema().names(), budget)
@@ -34,7 +34,7 @@ def object_table(source: Any, budget: Budget) -> Table:
     )
 
 
-def frame_table(name: str, frame: pl.LazyFrame, header: list[str] | None, budget: Budget) -> Table:
+def frame_table(name: str, frame: pl.LazyFrame, header: list[str] | None, budget: Budget) -> RawTable:
     """The frame as a table. Only the columns that are asked for are collected in full."""
 
     def collect(query: pl.LazyFrame) -> pl.DataFrame:
@@ -59,7 +59,7 @@ def frame_table(name: str, frame: pl.LazyFrame, header: list[str] | None, budget
 
     half = SAMPLE_ROWS // 2
     sample = plain if rows <= SAMPLE_ROWS else pl.concat([plain.head(half), plain.slice(rows - half)])
-    return Table(
+    return RawTable(
         name, header, collect(sample.with_columns(pl.col(pl.String).str.head(_LONGEST_CELL))), blocks
     )
 
@@ -81,7 +81,7 @@ def _is_pandas(value: object) -> bool:
     return any(cls.__module__.partition(".")[0] == "pandas" for cls in type(value).__mro__)
 
 
-def _from_pandas(source: Any, budget: Budget) -> Table:
+def _from_pandas(source: Any, budget: Budget) -> RawTable:
     frame = source.to_frame(source.name or "") if source.ndim == 1 else source
     index = frame.index
     levels = range(0 if type(index).__name__ == "RangeIndex" else index.nlevels)

@@ -1,4 +1,4 @@
-"""JSON and JSON Lines as Tables. Numbers are kept as text, so that they are read as those of a CSV file."""
+"""JSON and JSON Lines as tables. Numbers are kept as text, so that they are read as those of a CSV file."""
 
 import json
 import re

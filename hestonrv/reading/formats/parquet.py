@@ -1,4 +1,4 @@
-"""Parquet files as Tables. Their footer says what each column unpacks to, before any is unpacked."""
+"""Parquet files as tables. Their footer says what each column unpacks to, before any is unpacked."""
 
 import base64
 import io

@@ -1,4 +1,4 @@
-"""Spreadsheets as Tables. A sheet is read as delimited text, since it has titles and footers just as well."""
+"""Spreadsheets as tables. A sheet is read as delimited text, since it has titles and footers just as well."""
 
 import io
 import re
@@ -17,7 +17,7 @@ from hestonrv.reading.formats.delimited import text_table
 from hestonrv.reading.formats.file import File, Format, Sheets
 from hestonrv.reading.limits import Budget, check_cells, check_swelling
 from hestonrv.reading.options import ReadOptions
-from hestonrv.reading.table import NothingToRead, Table
+from hestonrv.reading.table import NothingToRead, RawTable
 
 _XLS_MAGIC = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_MEMBERS = {"[Content_Types].xml", "content.xml"}  # of Office, and of OpenDocument
@@ -72,14 +72,16 @@ def _explained(name: str) -> Iterator[None]:
 
     try:
         yield
-    except fastexcel.FastExcelError as error:
+    except BaseException as error:  # a damaged file may make the library panic, which is no Exception
+        if not isinstance(error, fastexcel.FastExcelError) and type(error).__name__ != "PanicException":
+            raise
         reason = str(error).partition("\n")[0]
         raise DataError(
             f"{name} cannot be read as a workbook ({reason}). If it is one, save it again without a password."
         ) from error
 
 
-def _table(book: Any, file_name: str, sheet: str, options: ReadOptions, budget: Budget) -> Table:
+def _table(book: Any, file_name: str, sheet: str, options: ReadOptions, budget: Budget) -> RawTable:
     name = f"{file_name}/{sheet}" if len(book.sheet_names) > 1 else file_name
     with _explained(name):
         load = partial(book.load_sheet, sheet, header_row=None, skip_rows=0, schema_sample_rows=1)

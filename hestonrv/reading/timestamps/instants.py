@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from hestonrv.reading.series import Clock, Guess
+from hestonrv.reading.series import ClockKind, Guess
 
 NO_TIME = np.iinfo(np.int64).min  # numpy's NaT
 
@@ -18,7 +18,7 @@ NO_TIME = np.iinfo(np.int64).min  # numpy's NaT
 @dataclass
 class Instants:
     micros: NDArray[np.int64]  # NO_TIME where a row has none
-    clock: Clock = "naive"
+    clock: ClockKind = "naive"
     utc_offset: NDArray[np.int32] | None = None
     zone: str | None = None
     guesses: list[Guess] = field(default_factory=list)

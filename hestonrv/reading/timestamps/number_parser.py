@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from hestonrv._durations import DAY, SECOND
 from hestonrv.reading.columns.numbers import to_numbers
-from hestonrv.reading.series import Clock, Guess
+from hestonrv.reading.series import ClockKind, Guess
 from hestonrv.reading.timestamps.instants import NO_TIME, Instants, from_datetimes, gathered
 from hestonrv.reading.timestamps.time_of_day import MICROS
 
@@ -53,7 +53,7 @@ class NumberParser:
         for unit, rows in units.items():
             rows = rows & ~missing & (np.abs(values) < _YEAR_2200 / MICROS[unit])
             np.copyto(micros, _to_micros(np.where(rows, values, 0), unit), where=rows)
-        clock: Clock = "naive" if units.keys() & {"days", "excel"} else "utc"
+        clock: ClockKind = "naive" if units.keys() & {"days", "excel"} else "utc"
         return Instants(micros, clock, guesses=[Guess("epoch unit", " and ".join(units), "--epoch-unit")])
 
 

@@ -10,7 +10,7 @@ from hestonrv._durations import DAY, SECOND
 from hestonrv.reading.columns.cells import as_text
 from hestonrv.reading.options import ReadOptions
 from hestonrv.reading.series import Guess
-from hestonrv.reading.table import Table, listed
+from hestonrv.reading.table import RawTable, listed
 from hestonrv.reading.timestamps import cutting, date_order
 from hestonrv.reading.timestamps.instants import NO_TIME, Instants, from_datetimes, gathered
 from hestonrv.reading.timestamps.stated_format import in_iso
@@ -24,7 +24,7 @@ class TextParser:
     """`clock` says how a time of day of mere digits is meant, and `day` is the date if the rows have none."""
 
     def __init__(
-        self, table: Table, options: ReadOptions, clock: BareClock | None = None, day: str | None = None
+        self, table: RawTable, options: ReadOptions, clock: BareClock | None = None, day: str | None = None
     ) -> None:
         self._table, self._format, self._day = table, options.date_format, day
         self._clock = clock or BareClock()

@@ -27,6 +27,8 @@ from hestonrv.errors import DataError
     [
         ("SP500", csv("observation_date,SP500", DAYS, PRICE)),
         ("SPY.Close", csv('"","SPY.Open","SPY.Close","SPY.Adjusted"', DAYS, OPEN, PRICE, PRICE * 0.9)),
+        ("Price CLOSE", csv("date,Price OPEN,Price CLOSE", DAYS, OPEN, PRICE)),
+        ("SPX_Close", csv("date,SPX_Close,VIX_Close", DAYS, PRICE, OTHER)),
         ("close", csv("open,close", DAYS, OPEN, PRICE)),
         ("close", csv('"date","close"', IDS, DAYS, PRICE)),
         ("close", csv(",date,close", np.arange(N), DAYS, PRICE)),
