@@ -94,3 +94,24 @@ def test_each_vendor_export_fits_sensibly_or_is_refused_for_its_own_reason(share
 def test_the_pinned_likelihood_is_disowned_on_real_data(shared):
     result = quiet_fit(shared / "data/intraday/spy_5min_2018_2020_ibkr.csv.gz", estimator="qmle_pinned")
     assert any("use --estimator qmle" in str(warning) for warning in result.warnings)
+
+
+def test_an_index_with_a_stale_open_has_the_variance_of_its_closes(shared):
+    path = shared / "data/intraday/spx_index_15min.csv.gz"
+    table = pd.read_csv(path, parse_dates=["Date"]).sort_values("Date")
+    table = table.drop(table.Date[table.Date < "2010-01-12"].idxmax())  # a close that is 9% off
+    closes = np.log(table.groupby(table.Date.dt.date).Close.last())
+    result = quiet_fit(path)
+    assert result.theta.estimate == pytest.approx(252 * np.mean(np.diff(closes) ** 2), rel=0.005)
+    assert result.counts["stale_opens"] and result.counts["bad_prints"] == 1
+
+
+def test_crashes_in_an_adjusted_file_stay(shared):
+    result = quiet_fit(shared / "data/daily/nvda_1999_2014.txt")
+    assert result.theta.estimate == pytest.approx(0.434, rel=0.01)
+    assert not kinds(result) & {"SplitWarning", "LeapWarning"}
+
+
+def test_many_real_holidays_are_no_lost_days(shared):
+    counts = quiet_fit(shared / "data/layouts/nse_india_index_daily.csv").counts
+    assert counts["holidays"] > 150 and not counts["lost_days"]

@@ -94,6 +94,8 @@ def intraday_series(
     if scaled:  # a night belongs to the window that follows it
         opening = np.diff(grid.session, prepend=-1) > 0
         log_returns += data.total((np.nan_to_num(sessions.night)[grid.session] * opening)[kept])
+    # A step without a trade is no stale price, unless repeats were merged into such steps.
+    steps = data.spans.sum() if settings.learnt["stale"] else len(data.returns)
     y, eps = measured.rate * per_year * factor, windows.days / per_year
     series = RealizedSeries(
         time=windows.ends.astype("M8[us]").astype("M8[s]"),
@@ -109,7 +111,7 @@ def intraday_series(
         whole_day_variance=level * per_year * scale.deflation * scale.whole_day,
         log_returns=log_returns,
         own_returns=measured.own_returns * np.sqrt(factor * windows.days / windows.share),
-        zero_share=1 - np.count_nonzero(data.returns) / float(data.spans.sum()),
+        zero_share=1 - np.count_nonzero(data.returns) / float(steps),
     )
     if not settings.learning:  # the window that the prices end in may yet change
         return series.head(int(np.searchsorted(windows.ends, ticks.time[-1], "right"))), None

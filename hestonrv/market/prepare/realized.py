@@ -28,7 +28,7 @@ class RealizedSeries:
     is the volatility of the returns over that of `y`: above 1 where they span nights that `y` leaves out.
     `log_returns` are the windows' log returns, and `own_returns` the part of them that `y` was measured on,
     on the scale of `y`: without the night, and enlarged as `y` is. With J = 1, `y` is a squared return.
-    `zero_share` is the share of the sampled steps in which the price did not move.
+    `zero_share` is the share of the sampled prices that repeat the one before.
     """
 
     time: NDArray[np.datetime64]

@@ -22,7 +22,8 @@ def usable_rows(series: PriceSeries, settings: Settings, ledger: Ledger) -> Mask
     time = series.time.view(np.int64)[rows]
     last = last_of_each(time)
     gaps = np.diff(time[:_GAPS_SAMPLED])
-    if series.kind != "bars" and np.sum(gaps >= MINUTE) <= np.sum(gaps > 0) / 2:
+    dense = np.sum(gaps >= MINUTE) <= np.sum(gaps > 0) / 2
+    if series.kind in ("trades", "quotes") or (series.kind != "bars" and dense):
         ledger.count("duplicate_stamps", np.sum(~last))  # ticks crowd, and sampling wants only the last
     else:
         ledger.drop("duplicate_stamps", np.sum(~last), len(rows))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hestonrv._arrays import Floats, Ints, distinct, last_of_each
 from hestonrv._durations import DAY, MINUTE
@@ -56,7 +57,7 @@ def _alternate(prices: PriceSeries) -> bool:
     return bool(np.count_nonzero(np.diff(prices.symbol[last_of_each(time)])) > len(distinct(time // DAY)))
 
 
-def _far(prices: PriceSeries, codes: Ints, names: tuple[str, ...]) -> list[str]:
+def _far(prices: PriceSeries, codes: NDArray[np.int32], names: tuple[str, ...]) -> list[str]:
     """The venues whose prices err by much more than those of the market: the busiest of the calm venues."""
     priced = (prices.price > 0) & np.isfinite(prices.price)
     time, log_price, codes = prices.time.view(np.int64)[priced], np.log(prices.price[priced]), codes[priced]

@@ -74,7 +74,7 @@ def lone_falls(time: Ints, log_price: Floats) -> LeapWarning | None:
     return LeapWarning(
         f"The price falls from one day to the next, with calm on both sides ({_listed(named)}). That is "
         f"{share:.0%} of the variance, and it was kept. If it is a bonus issue, a spin-off, a dividend or a "
-        "contract's roll, theta is too high by as much: use adjusted prices."
+        "contract's roll, that share of theta is false: use adjusted prices."
     )
 
 
