@@ -76,7 +76,6 @@ def test_each_vendor_export_fits_sensibly_or_is_refused_for_its_own_reason(share
         "yahoo_download_daily",
     }
     refusals = {
-        "bitcoincharts_trades": (EstimationError, "cannot be told from noise"),
         "mt5_export_tabs_h1": (EstimationError, "cannot be told from noise"),
         "dukascopy_ticks_bidask": (DataError, "--date-order dmy"),
     }
@@ -85,6 +84,8 @@ def test_each_vendor_export_fits_sensibly_or_is_refused_for_its_own_reason(share
     for name, path in exports.items():
         if name in long_enough:
             assert 0.04 < quiet_fit(path).long_run_volatility < 0.6, name
+        elif name == "bitcoincharts_trades":  # a few trades a day, in 2011
+            assert kinds(quiet_fit(path)) >= {"CleaningWarning", "DominantWindowWarning"}
         else:
             kind, reason = refusals.get(name, (TooLittleDataError, "needs at least 50 windows"))
             with pytest.raises(kind, match=reason):
