@@ -9,7 +9,7 @@ import yaml
 
 from hestonrv.experiments.claims.verdict import STANDARD_ERRORS
 from hestonrv.experiments.config.loading import ConfigSource
-from hestonrv.experiments.execution.executors import worker_count
+from hestonrv.experiments.execution.cores import worker_count
 from hestonrv.experiments.results import Results, find_run, write_tables
 from hestonrv.experiments.rows import Row
 from hestonrv.experiments.storage.store import Store, open_store
