@@ -15,7 +15,7 @@ from hestonrv.measures.windowed import WindowedReturns
 _BEST_LENGTH = 4.777  # k over xi sqrt(n), for the least variance with triangular weights
 _LEAST_HALF = 2  # with one price in each half, noise and variance cannot be told apart
 _MOST_CORRECTED = 0.6  # of the weighted share, which is small if most of the share lies at the edges
-_LEAST_KEPT = 0.01  # of the uncorrected value: what is left where the noise seems to explain it all
+_FLOOR_SHARE = 0.01  # of the uncorrected value: what is left where the noise seems to explain it all
 
 
 @dataclass(frozen=True)
@@ -88,5 +88,5 @@ def _differences(returns: Floats, shares: Floats, edges: Ints, usual_half: int) 
         y[window] = total / weighted_share
         if noise * share < _MOST_CORRECTED * weighted_share:
             corrected = (total - noise * squares) / (weighted_share - noise * share)
-            y[window] = max(corrected, _LEAST_KEPT * y[window])
+            y[window] = max(corrected, _FLOOR_SHARE * y[window])
     return y

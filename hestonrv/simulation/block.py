@@ -1,4 +1,4 @@
-"""The default scheme, whose cost does not depend on J.
+"""The default scheme, whose cost does not depend on J unless single returns are needed.
 
 V jumps between windows by its exact transition. A window is cut into equal blocks, as few as the model
 allows, and each block's squared returns are drawn as one sum (see `block_draws`). Where J is smaller than the
@@ -75,22 +75,8 @@ class Block:
         return _block_steps(case) + (_returns(tiling) if tiling and case.model.noise else 0)
 
     def cost(self, case: Case, *others: Case) -> float:
-        seconds = 0.0
-        for prices, alike in _by_prices([case, *others]).items():
-            seconds += _SECONDS_A_STEP * _block_steps(prices)
-            if not (tiling := tile(prices)):
-                seconds += grid_cost(prices)
-                continue
-            model, tiles = tiling.tiles
-            if any(map(needs_single_returns, alike)):
-                seconds += _SECONDS_A_TILE * tiles.N + (_SECONDS_A_RETURN + noise_cost(model)) * _returns(
-                    tiling
-                )
-            elif model.jumps:
-                seconds += _SECONDS_A_TILE * tiles.N
-            if model.jumps:
-                seconds += _SECONDS_A_STEP * model.jumps.rate * tiles.eps * tiles.N
-        return seconds + measuring_cost([case, *others])
+        cases = [case, *others]
+        return sum(map(_drawing_cost, _by_prices(cases).values())) + measuring_cost(cases)
 
     def stream(
         self, cases: Sequence[Case], paths: int, seed: Hashable, priced: bool = False, price0: float = PRICE0
@@ -119,6 +105,19 @@ def _by_prices(cases: Sequence[Case]) -> dict[Case, list[Case]]:
     for case in cases:
         groups.setdefault(case.unmeasured, []).append(case)
     return groups
+
+
+def _drawing_cost(alike: list[Case]) -> float:
+    """For the prices that these cases share."""
+    seconds = _SECONDS_A_STEP * _block_steps(alike[0])
+    if not (tiling := tile(alike[0])):
+        return seconds + grid_cost(alike[0])
+    model, tiles = tiling.tiles
+    if singles := any(map(needs_single_returns, alike)):
+        seconds += (_SECONDS_A_RETURN + noise_cost(model)) * _returns(tiling)
+    if model.jumps:
+        seconds += _SECONDS_A_STEP * model.jumps.rate * tiles.eps * tiles.N
+    return seconds + _SECONDS_A_TILE * tiles.N * bool(singles or model.jumps)
 
 
 def _rounds(case: Case) -> bool:

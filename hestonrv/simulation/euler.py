@@ -25,7 +25,7 @@ from hestonrv.simulation.stopping import checkpoint
 from hestonrv.simulation.streams import keyed_as
 
 _STEPS_A_CALL = 10_000_000  # a tenth of a second, after which Ctrl-C is heard
-_SECONDS_A_STEP = 12e-9  # of CPU, as measured
+_SECONDS_AN_EULER_STEP = 12e-9  # of CPU, as measured
 _STEP_TOLERANCE = 1e-9  # a duration that rounding has made a hair longer takes no further step
 
 
@@ -51,7 +51,7 @@ class Euler:
         return (span / self.dt + sampling.N * sampling.J) * len(model.factors)
 
     def cost(self, case: Case, *others: Case) -> float:
-        return _SECONDS_A_STEP * self.steps(case) + grid_cost(case) + measuring_cost([case, *others])
+        return _SECONDS_AN_EULER_STEP * self.steps(case) + grid_cost(case) + measuring_cost([case, *others])
 
     def stream(
         self, cases: Sequence[Case], paths: int, seed: Hashable, priced: bool = False, price0: float = PRICE0
