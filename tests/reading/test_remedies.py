@@ -14,6 +14,7 @@ from reading.daily import (
     OTHER,
     PRICE,
     RETURNS,
+    SIZE,
     VARIANCE,
     N,
     csv,
