@@ -16,6 +16,7 @@ from hestonrv.errors import HestonError, UnexplainedWindowWarning
 from hestonrv.market import filter_prices
 from hestonrv.market.checks.comparisons import marginal
 from hestonrv.market.checks.predictions import calibration
+from hestonrv.market.fitting import check
 from hestonrv.reporting.fit.page import report_fit
 
 TWO_FACTORS = Heston(60, 0.02, 1.3, -0.5, second={"kappa": 2.5, "theta": 0.02, "gamma": 0.25, "rho": -0.5})
@@ -176,3 +177,19 @@ def test_one_factor_does_not_warrant_two(ready):
     result = quiet_fit(ready[0], realized="rv", model="two-factor")
     assert "MisfitWarning" in kinds(result)
     assert "not warranted" in result.summary()
+
+
+def test_real_closes_and_bars_have_usable_likelihoods(shared):
+    closes = quiet_fit(shared / "data/daily/spx_2010_2024_pypomp.csv", estimator="mle")
+    assert closes.log_likelihood > 11_900
+    low, high = quiet_fit(shared / "data/intraday/spy_5min_2018_2020_ibkr.csv.gz", estimator="mle").kappa.ci
+    assert high < 5 * low
+
+
+def test_a_long_run_level_far_from_the_samples_is_doubted(ready):
+    result = ready[2]
+    doubled = replace(result, theta=replace(result.theta, estimate=2 * result.theta.estimate))
+    assert [any("sample's average" in str(w) for w in check(fit).warnings) for fit in (result, doubled)] == [
+        False,
+        True,
+    ]

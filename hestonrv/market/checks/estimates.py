@@ -27,6 +27,7 @@ _LAG_SPREAD = 1.5  # the largest kappa over the least: a smaller disagreement ch
 _ASSUMED_J = 26  # for a ready series: a stock's day at fifteen minutes, as coarse as such series come
 _MONTH = 21  # trading days
 _SIGNIFICANT = 3.0  # standard errors: one clean sample in 700 goes beyond
+_LEVEL_RATIO = 1.5  # of the long-run variance to the mean of Y, or back: real indices have up to 1.2
 _WEEKDAY_RATIO = 1.5  # of the busiest day to the quietest: stocks have up to 1.3, and coins 3 or more
 _FEWEST_HALF_LIVES = 15  # kappa's bias, near 4 / years, is then two fifths of it
 _FEWEST_YEARS = 0.9  # a year, less holidays and a late start
@@ -45,6 +46,7 @@ def fit_warnings(fit: Fitted) -> list[HestonWarning]:
     found = (
         *fit.doubts,
         _unwarranted(fit),
+        _level(fit),
         _lags(fit),
         _weekly_pattern(fit),
         _short_sample(fit),
@@ -68,6 +70,17 @@ def _unwarranted(fit: Fitted) -> HestonWarning | None:
     return exceptions.MisfitWarning(
         f"{found}: the log likelihood gains {max(fit.warranted.gain, 0):.1f}, where "
         f"{fit.warranted.needed:.1f} is needed{idle}. --model heston describes these data as well."
+    )
+
+
+def _level(fit: Fitted) -> HestonWarning | None:
+    level, seen = fit.stationary_model.mean_variance, float(np.nanmean(measured(fit).y))
+    if fit.log_likelihood is None or 1 / _LEVEL_RATIO < level / seen < _LEVEL_RATIO:
+        return None
+    return exceptions.MisfitWarning(
+        f"The model's long-run variance is {level:.3g}, but the sample's average is {seen:.3g}. A likelihood "
+        "gives little weight to an episode that the model can hardly make. For the average itself, use "
+        "--estimator qmle without --model."
     )
 
 
