@@ -3,15 +3,15 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install reproduce beyond test lint bench accuracy
+.PHONY: install reproduce beyond likelihood frictions test lint bench accuracy
 
 install: $(VENV)/.core
 
 reproduce: $(VENV)/.core
 	$(BIN)/hestonrv run paper
 
-beyond: $(VENV)/.core
-	$(BIN)/hestonrv run beyond
+beyond likelihood frictions: $(VENV)/.core
+	$(BIN)/hestonrv run $@
 
 test: $(VENV)/.with-test
 	$(BIN)/pytest -q -n auto
@@ -27,6 +27,7 @@ bench: $(VENV)/.with-bench
 
 accuracy: $(VENV)/.core
 	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/measures.py
 
 $(VENV)/.core: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -9,8 +9,8 @@ from hestonrv._validation import count
 from hestonrv.estimators.inputs import as_variances, varying
 from hestonrv.estimators.registry import named
 from hestonrv.estimators.results import ParameterEstimates
-from hestonrv.filters.design import Design
-from hestonrv.filters.linear import linear_filter, state_space
+from hestonrv.filters.design import Design, covariance_factor, variance_factor
+from hestonrv.filters.linear import linear_filter
 
 
 def filter_variance(
@@ -20,15 +20,28 @@ def filter_variance(
 
     Through missing windows it relaxes towards theta. J sets the noise only if `estimates` has none.
     """
-    return linear_filter(as_variances(y), *_setting(estimates, Design.checked(eps, J, delta)))
+    design, is_v = Design.checked(eps, J, delta), named(estimates.estimator).observes_v
+    return linear_filter(as_variances(y), estimates.values, design, estimates.noise_variance, is_v)
 
 
 def fitted_autocorrelation(
     estimates: ParameterEstimates, lags: int, *, eps: float, J: float | None, delta: float | None = None
 ) -> Floats:
     """The autocorrelation of Y at 1 to `lags` windows. J sets the noise only if `estimates` has none."""
-    _, decay, w = state_space(*_setting(estimates, Design.checked(eps, J, delta)))
-    return decay ** np.arange(1, count("lags", lags) + 1) / (1 + w)
+    design = Design.checked(eps, J, delta)
+    times = design.delta * np.arange(1, count("lags", lags) + 1)
+    if named(estimates.estimator).observes_v:
+        return np.exp(-estimates.kappa.estimate * times)
+    design.refuse_overlap("the fitted law of Y")
+    values = estimates.values
+    factors = [suffix for suffix in ("", "2") if f"kappa{suffix}" in values]
+    kappa, theta, gamma = (
+        np.array([values[name + each] for each in factors]) for name in ("kappa", "theta", "gamma")
+    )
+    x, k0, noise = kappa * design.eps, theta * gamma**2 / (2 * kappa), estimates.noise_variance
+    if noise is None:
+        noise = float(design.relative_noise * theta.sum() ** 2 + design.noise_factor(x) @ k0)
+    return np.exp(-np.outer(times, kappa)) @ (covariance_factor(x) * k0) / (variance_factor(x) @ k0 + noise)
 
 
 def sample_autocorrelation(y: ArrayLike, lags: int) -> Floats:
@@ -41,10 +54,3 @@ def sample_autocorrelation(y: ArrayLike, lags: int) -> Floats:
         for values in (np.nan_to_num(series - present.mean()), 1.0 - np.isnan(series))
     )
     return products / np.where(pairs > 0.5, pairs.round(), np.nan) / present.var()
-
-
-def _setting(
-    estimates: ParameterEstimates, design: Design
-) -> tuple[float, float, float, Design, float | None, bool]:
-    kappa, theta, gamma = estimates.kappa.estimate, estimates.theta.estimate, estimates.gamma.estimate
-    return kappa, theta, gamma, design, estimates.noise_variance, named(estimates.estimator).observes_v

@@ -3,8 +3,8 @@
 Each supplies `fit`, for kappa, theta and gamma. rho and mu, the intervals and the filter then follow.
 """
 
-import math
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,6 +15,7 @@ from hestonrv.estimators.base import FEWEST_WINDOWS_TO_ESTIMATE, Estimator, Prog
 from hestonrv.estimators.inputs import varying
 from hestonrv.estimators.leverage import ReturnSums
 from hestonrv.estimators.results import Estimate, ParameterEstimates
+from hestonrv.estimators.uncertainty.biases import biases_that_matter
 from hestonrv.estimators.uncertainty.intervals import summarise
 from hestonrv.estimators.uncertainty.jackknife import batch_edges
 from hestonrv.filters.design import Design
@@ -22,10 +23,6 @@ from hestonrv.filters.filtered import Filtered
 from hestonrv.filters.linear import linear_filter
 from hestonrv.filters.observations import Observations
 from hestonrv.model import Heston, Sampling
-
-# A bias of half a standard error takes the coverage of a 95% interval down to 92%.
-_TOLERABLE_BIAS = 0.5
-_NEGLIGIBLE_SHARE = 0.01  # of a parameter, whatever its standard error
 
 
 @dataclass
@@ -102,42 +99,31 @@ class Jackknifed(Estimator):
             windows=windows,
             noise_variance=None if fit.noise_variance is None else float(fit.noise_variance[0]),
         )
-        return replace(
-            estimates,
-            variance=self._filtered(series, estimates, design),
-            doubts=self._doubts(estimates, design),
-        )
+        variance = None
+        if design.stride == 1 or self.observes_v:
+            variance = Filtered(
+                mean=linear_filter(
+                    series, estimates.values, design, estimates.noise_variance, self.observes_v
+                )
+            )
+        # Only what is surely there counts: the ends of the intervals that lie nearest to zero.
+        least = {
+            name: float(np.clip(0, *each.ci)) for name in ("rho", "mu") if (each := getattr(estimates, name))
+        }
+        text = self._left_out({"rho": 0.0, "mu": 0.0} | estimates.values | least, design, windows)
+        return replace(estimates, variance=variance, doubts=(ApproximationWarning(text),) if text else ())
 
     def left_out(self, model: Heston, sampling: Sampling) -> str | None:
-        return self._drift_in_y(model, Design.of(sampling), sampling.N, model.mu**2)
+        return self._left_out(model.values(), Design.of(sampling), sampling.N)
 
-    def _filtered(self, series: Floats, estimates: ParameterEstimates, design: Design) -> Filtered | None:
-        if design.stride > 1 and not self.observes_v:
-            return None
-        model = estimates.kappa.estimate, estimates.theta.estimate, estimates.gamma.estimate
-        return Filtered(mean=linear_filter(series, *model, design, estimates.noise_variance, self.observes_v))
-
-    def _doubts(self, estimates: ParameterEstimates, design: Design) -> tuple[ApproximationWarning, ...]:
-        if not (mu := estimates.mu):
-            return ()
-        least_drift = max(abs(mu.estimate) - 2 * mu.se, 0)
-        text = self._drift_in_y(estimates.stationary_model, design, estimates.windows, least_drift**2)
-        return (ApproximationWarning(text),) if text else ()
-
-    def _drift_in_y(self, model: Heston, design: Design, windows: int, mu_squared: float) -> str | None:
-        """Each of Y's J returns holds a drift of mu eps / J, whose square the moments of Y leave out."""
-        if self.observes_v or design.J is None:
-            return None
-        share = mu_squared * design.eps / design.J / model.theta
-        error = math.sqrt(
-            (2 / (model.feller_ratio * model.kappa * design.delta) + design.relative_noise) / windows
-        )
-        if share < max(_TOLERABLE_BIAS * error, _NEGLIGIBLE_SHARE):
+    def _left_out(self, values: Mapping[str, float], design: Design, windows: int) -> str | None:
+        found = [] if self.observes_v else biases_that_matter(values, design, windows)
+        if not found:
             return None
         return (
-            f"The estimator '{self.name}' leaves out the drift's part of Y, mu^2 eps / J. Here that puts "
-            f"theta about {share:.1%} too high, or {share / error:.1f} standard errors, and the intervals do "
-            "not allow for it. Use the estimator 'mle', or more returns in a window."
+            f"The estimator '{self.name}' leaves out what the drift and rho add to Y. With returns this "
+            f"long, that puts {' and '.join(found)}, and the intervals do not allow for it. Use the "
+            "estimator 'mle', or more returns in a window."
         )
 
 

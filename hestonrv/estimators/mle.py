@@ -1,7 +1,10 @@
 """The maximum of a model's own likelihood."""
 
+import numpy as np
+
 from hestonrv.errors import EstimationError
-from hestonrv.estimators.base import Estimator, Information, Progress, no_progress
+from hestonrv.estimators.base import FEWEST_WINDOWS_TO_ESTIMATE, Estimator, Information, Progress, no_progress
+from hestonrv.estimators.inputs import varying
 from hestonrv.estimators.likelihoods import MODELS, Likelihood
 from hestonrv.estimators.results import ParameterEstimates
 from hestonrv.filters.design import Design
@@ -30,7 +33,8 @@ class Mle(Estimator):
     def estimate(
         self, observations: Observations, lag: int | None = None, progress: Progress = no_progress
     ) -> ParameterEstimates:
-        self.check_design(observations.design, int(observations.present.sum()), lag)
+        seen = observations.y if observations.y is not None else np.square(np.asarray(observations.returns))
+        self.check_design(observations.design, varying(seen, FEWEST_WINDOWS_TO_ESTIMATE).size, lag)
         return self._likelihood.fit(observations, progress)
 
     def information(self, model: Heston, observations: Observations) -> Information | None:

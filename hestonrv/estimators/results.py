@@ -85,9 +85,14 @@ class ParameterEstimates:
         }
 
     @property
+    def values(self) -> dict[str, float]:
+        """The estimates alone, by name."""
+        return {name: each.estimate for name, each in self.parameters.items() if each}
+
+    @property
     def stationary_model(self) -> Heston:
         """The model at the estimates, with V drawn from its long-run law."""
-        values = {name: each.estimate for name, each in self.parameters.items() if each}
+        values = self.values
         if values.get("jump_rate") == 0:  # no jumps were found, so they have no sizes
             del values["jump_rate"]
         return Heston.from_values(values)

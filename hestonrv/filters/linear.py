@@ -3,6 +3,8 @@
 By the moments in `filters.design`, Y less theta is an AR(1) seen through white noise: Kalman's setting.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 from scipy.special import exprel
 
@@ -12,29 +14,22 @@ from hestonrv.filters.design import Design, covariance_factor, variance_factor
 
 
 def linear_filter(
-    y: Floats, kappa: float, theta: float, gamma: float, design: Design, noise: float | None, is_v: bool
+    y: Floats, values: Mapping[str, float], design: Design, noise: float | None, is_v: bool
 ) -> Floats:
-    """V at each window's end, given the windows so far and floored at zero. See `state_space`."""
-    x, decay, w = state_space(kappa, theta, gamma, design, noise, is_v)
-    # Cov(V at a window's end, that window or an earlier one) is 1 / exprel(x) times that of the AR(1).
-    return np.maximum(theta + _states(y - theta, decay, w) / exprel(x), 0)
-
-
-def state_space(
-    kappa: float, theta: float, gamma: float, design: Design, noise: float | None, is_v: bool
-) -> tuple[float, float, float]:
-    """kappa times the length averaged over, the AR(1)'s decay, and the white noise's variance over its own.
+    """V at each window's end, given the windows so far and floored at zero.
 
     `noise` is the variance of Y about the window's average of V; if None, J sets it. A series that `is_v`
     has neither noise nor averaging.
     """
-    decay = float(np.exp(-kappa * design.delta))
-    if is_v:
-        return 0.0, decay, 0.0
-    design.refuse_overlap("the fitted law of Y")
-    x, k0 = kappa * design.eps, theta * gamma**2 / (2 * kappa)
-    variance = design.noise(kappa, theta, k0) if noise is None else noise
-    return x, decay, float((variance / k0 + variance_factor(x)) / covariance_factor(x) - 1)
+    kappa, theta, gamma = values["kappa"], values["theta"], values["gamma"]
+    x, w = 0.0, 0.0  # kappa times the length averaged over, and the white noise over the AR(1)'s variance
+    if not is_v:
+        design.refuse_overlap("the fitted law of Y")
+        x, k0 = kappa * design.eps, theta * gamma**2 / (2 * kappa)
+        variance = design.noise(kappa, theta, k0) if noise is None else noise
+        w = float((variance / k0 + variance_factor(x)) / covariance_factor(x) - 1)
+    # Cov(V at a window's end, that window or an earlier one) is 1 / exprel(x) times that of the AR(1).
+    return np.maximum(theta + _states(y - theta, float(np.exp(-kappa * design.delta)), w) / exprel(x), 0)
 
 
 @kernel

@@ -102,6 +102,7 @@ def wild_series(rng):
     return y, returns
 
 
+@pytest.mark.filterwarnings("ignore::hestonrv.HestonWarning")
 @pytest.mark.parametrize("name", ESTIMATORS)
 def test_most_wild_series_get_sensible_intervals_and_the_rest_a_reason(name):
     rng, trials, reasons = np.random.default_rng(2), 30, []

@@ -4,11 +4,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar
 
+from scipy.special import chdtri
+
 from hestonrv.estimators.base import Information, Progress, no_progress
 from hestonrv.estimators.results import ParameterEstimates
 from hestonrv.filters.filtered import Filtered
 from hestonrv.filters.observations import Observations
 from hestonrv.model import Heston, Parameter
+
+_FALSE_ALARMS = 0.01  # the level of a likelihood ratio test
+
+
+def needed_gain(added: int) -> float:
+    """The gain in log likelihood that this many more parameters seldom reach by chance."""
+    return float(chdtri(added, _FALSE_ALARMS)) / 2
 
 
 class Likelihood(ABC):

@@ -13,28 +13,29 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtri
 
 from hestonrv.errors import EstimationError
+from hestonrv.estimators.likelihoods.base import needed_gain
 from hestonrv.estimators.likelihoods.heston import HestonLikelihood
 from hestonrv.estimators.likelihoods.search import LOG, Coordinate, linear
 from hestonrv.estimators.likelihoods.summit import GridSearch
 from hestonrv.estimators.results import Estimate, ParameterEstimates, Support
+from hestonrv.filters.grid.passes import cells_for, log_densities
 from hestonrv.filters.grid.readings import Readings
 from hestonrv.model import Heston, Jumps
 
-_FALSE_ALARMS = 0.01  # the level of the likelihood ratio test for jumps
-_MOST_A_WINDOW = 0.3  # jumps; more often than this they are a diffusion
-_SPREADS = (0.1, 100.0)  # of the jumps, in a window's usual returns
+# A jump is rare and large. Many small ones of one sign would only stand in for the skew of ordinary returns.
+_MOST_A_WINDOW = 0.2
+_SPREADS = (0.5, 100.0)  # in a window's usual returns
+_ALWAYS = 0.999  # a chance that leaves the derivatives room below 1
 _SUSPECTS = 0.01  # the share of the returns, those least well predicted, from which the search starts
-_SLACK = 2.0  # in log likelihood, by which the coarse search may understate the gain
 
 
 class Bates(HestonLikelihood):
     name = "bates"
     title = "Bates"
     parameters = (*Heston.parameters, *Jumps.parameters)
-    cost = 400_000.0
+    cost = 450_000.0
     usual_passes = 35
     has_jumps = True
 
@@ -44,13 +45,17 @@ class Bates(HestonLikelihood):
                 "jumps are found in the returns, and there are none. Give prices, or fit heston"
             )
         plain = HestonLikelihood()._fit(readings, on_pass)
-        start = {**plain.stationary_model.values(), **plain.nuisance, **_suspected_jumps(readings, plain)}
+        fitted = {**plain.values, **plain.nuisance}
+        start = fitted | _suspected_jumps(readings, plain)
         coordinates = self._coordinates(readings, start)
         search = GridSearch(readings, coordinates, start, on_pass)
         added = len(coordinates) - len(super()._coordinates(readings, start))
-        needed, base = float(chdtri(added, _FALSE_ALARMS)) / 2, plain.log_likelihood or 0.0
-        gain = search.approach().value - base
-        if gain > needed - _SLACK:
+        needed, base = needed_gain(added), plain.log_likelihood or 0.0
+        without = {name: np.array([value]) for name, value in fitted.items()}
+        gain = search.approach().value - float(
+            log_densities(readings, cells_for(readings, fitted), without).sum()
+        )
+        if gain > needed:  # on the search's coarse grid; now on the fine one
             estimates = self._estimates(readings, search.summit())
             if (gain := (estimates.log_likelihood or 0.0) - base) > needed:
                 return replace(estimates, warranted=Support(gain, needed))
@@ -67,7 +72,7 @@ class Bates(HestonLikelihood):
             Coordinate("jump_rate", LOG, 0.1 / (len(readings.y) * eps), _MOST_A_WINDOW / eps),
             Coordinate("jump_mean", linear(2 * usual)),
             Coordinate("jump_sd", LOG, *(usual * spread for spread in _SPREADS)),
-            *[Coordinate("jumps_in_y", linear(1.0), 0.0, 1.0)] * readings.has_y,
+            *[Coordinate("jumps_in_y", linear(1.0), 0.0, _ALWAYS)] * readings.has_y,
         ]
 
     def _stated(self, model: Heston, readings: Readings, nuisance: Mapping[str, float]) -> dict[str, float]:

@@ -9,12 +9,12 @@ import numpy as np
 from hestonrv.errors import EstimationError
 from hestonrv.estimators.base import FEWEST_WINDOWS_TO_ESTIMATE, Information, Progress, no_progress
 from hestonrv.estimators.inputs import varying
-from hestonrv.estimators.likelihoods.base import Likelihood
+from hestonrv.estimators.likelihoods.base import Likelihood, needed_gain
 from hestonrv.estimators.likelihoods.search import FISHER_Z, LOG, Coordinate, linear
 from hestonrv.estimators.likelihoods.start import constant_variance_likelihood, starting_values
 from hestonrv.estimators.likelihoods.summit import GridSearch, Summit, surface_on
 from hestonrv.estimators.likelihoods.uncertain import with_errors
-from hestonrv.estimators.quasi.base import FASTEST_DECAY, FEWEST_RELAXATIONS, LEAST_EVIDENCE
+from hestonrv.estimators.quasi.base import FASTEST_DECAY, FEWEST_RELAXATIONS
 from hestonrv.estimators.results import ParameterEstimates
 from hestonrv.filters.filtered import Filtered
 from hestonrv.filters.grid import noise
@@ -33,7 +33,7 @@ class HestonLikelihood(Likelihood):
     name = "heston"
     title = "Heston"
     parameters = Heston.parameters
-    cost = 60_000.0
+    cost = 90_000.0
     usual_passes = 10
 
     def fit(self, observations: Observations, progress: Progress = no_progress) -> ParameterEstimates:
@@ -71,8 +71,10 @@ class HestonLikelihood(Likelihood):
 
     def _fit(self, readings: Readings, on_pass: Callable[[], object]) -> ParameterEstimates:
         start = starting_values(readings)
-        search = GridSearch(readings, self._coordinates(readings, start), start, on_pass)
-        if 2 * (search.approach().value - constant_variance_likelihood(readings)) < LEAST_EVIDENCE:
+        coordinates = self._coordinates(readings, start)
+        search = GridSearch(readings, coordinates, start, on_pass)
+        added = len(coordinates) - 1 - readings.has_y - readings.has_returns  # beyond theta, y_scale and mu
+        if search.approach().value - constant_variance_likelihood(readings) < needed_gain(added):
             raise EstimationError(
                 "the series cannot be told from noise about a constant variance. Use a longer series, more "
                 "returns in a window, or windows closer together"

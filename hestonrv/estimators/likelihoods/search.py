@@ -73,7 +73,7 @@ class Surface:
         densities = self._around(point, _SLOPE_NUDGE * np.eye(len(point)))
         scores = (densities[1:] - densities[0]) / _SLOPE_NUDGE
         centred = scores - scores.mean(axis=1, keepdims=True)
-        return Slopes(point, densities[0].sum(), scores, centred @ centred.T)
+        return Slopes(point, float(densities[0].sum()), scores, centred @ centred.T)
 
     def curvatures(self, point: Floats) -> Slopes:
         """With the Hessian itself, at several times the cost."""
@@ -88,7 +88,7 @@ class Surface:
             totals[rows] + totals[columns] - twice.sum(axis=1)
         )
         scores = (2 * once - twice[rows == columns] / 2) / _CURVATURE_NUDGE
-        return Slopes(point, densities[0].sum(), scores, curvature / _CURVATURE_NUDGE**2)
+        return Slopes(point, float(densities[0].sum()), scores, curvature / _CURVATURE_NUDGE**2)
 
     def climb(self, start: Slopes, still_valid: Callable[[Floats], bool] = lambda point: True) -> Slopes:
         """Quasi-Newton steps, until they gain nothing or leave the region where this surface is valid."""

@@ -70,9 +70,7 @@ class GridSearch:
         for _ in range(_MOST_GRIDS):
             self._cells = self._wanted(self._point)
             surface = self.surface(self._cells)
-            start = surface.slopes(self._point)
-            if not np.isfinite(start.scores).all():
-                raise EstimationError("its likelihood overflows. Check the units of eps, y and the returns")
+            start = _finite(surface.slopes(self._point))
             top = surface.climb(start, lambda point: self._cells.serves_as(self._wanted(point)))
             self._point = top.point
             if self._cells.serves_as(self._wanted(top.point)):
@@ -88,7 +86,7 @@ class GridSearch:
             surface = self.surface(self._cells)
             top = self._settle(surface)
             finer = self._wanted(top.point, _FINER)
-            check = self.surface(finer).slopes(top.point)._replace(curvature=top.curvature)
+            check = _finite(self.surface(finer).slopes(top.point))._replace(curvature=top.curvature)
             shift = _length(surface.step(check) - surface.step(top), top)
             if shift < _NEAR:
                 break
@@ -108,13 +106,13 @@ class GridSearch:
         return Summit({**self._start, **values}, top, surface, finer, tuple(map(ConvergenceWarning, doubts)))
 
     def _settle(self, surface: Surface) -> Slopes:
-        top = surface.curvatures(self._point)
+        top = _finite(surface.curvatures(self._point))
         for _ in range(_MOST_HESSIANS - 1):
             if _length(surface.step(top), top) < _NEAR:
                 break
             sizes, axes = np.linalg.eigh(top.curvature)
             self._point = surface.climb(top._replace(curvature=axes * np.abs(sizes) @ axes.T)).point
-            top = surface.curvatures(self._point)
+            top = _finite(surface.curvatures(self._point))
         return top
 
     def _values(self, point: Floats) -> dict[str, float]:
@@ -122,6 +120,12 @@ class GridSearch:
 
     def _wanted(self, point: Floats, finer: float = 1.0) -> Cells:
         return cells_for(self._readings, self._values(point), self._fineness * finer)
+
+
+def _finite(slopes: Slopes) -> Slopes:
+    if not (np.isfinite(slopes.scores).all() and np.isfinite(slopes.curvature).all()):
+        raise EstimationError("its likelihood overflows. Check the units of eps, y and the returns")
+    return slopes
 
 
 def _length(step: Floats, top: Slopes) -> float:

@@ -12,6 +12,8 @@ from hestonrv.estimators.likelihoods.summit import Summit
 from hestonrv.estimators.results import Estimate
 from hestonrv.estimators.uncertainty.sandwich import sandwich
 
+_NEXT_TO_ZERO = 0.01  # the root of the lowest end of kappa's interval, over the estimate: kappa is positive
+
 
 def with_errors(
     summit: Summit, names: Collection[str], span: float
@@ -36,19 +38,20 @@ def with_errors(
     ]
     kappa, rho = found["kappa"], summit.values["rho"]
     found["theta"] = _level(found["theta"], kappa)
-    found["kappa"] = _speed(kappa, bias=4 * (1 - rho**2) / span)
+    found["kappa"] = _speed(kappa, unseen=(1 - rho**2) / span)
     return found, (*summit.doubts, *on_bounds)
 
 
-def _speed(kappa: Estimate, bias: float) -> Estimate:
+def _speed(kappa: Estimate, unseen: float) -> Estimate:
     """The interval on the scale of sqrt(kappa), whose error does not depend on kappa, and less the bias.
 
-    Like any autoregression's, the estimate is too high by about 4 / T. Returns show the share rho^2 of V's
-    shocks, and so take that share of the bias away.
+    Like any autoregression's, the estimate is too high: by 3 / T in the median and 4 / T in the mean. Returns
+    show the share rho^2 of V's shocks, so `unseen` takes the place of 1 / T. The bias counts as error too.
     """
-    value, half_width = kappa.estimate, math.log(kappa.ci[1] / kappa.estimate) / 2
-    centre = math.sqrt(max(1 - bias / value, 0))
-    low, high = max(centre - half_width, 0), max(centre + half_width, 1 + half_width / 2)
+    value = kappa.estimate
+    half_width = math.log(kappa.ci[1] / value) / 2 * math.hypot(1, 4 * unseen / kappa.se)
+    centre = math.sqrt(max(1 - 3 * unseen / value, 0))
+    low, high = max(centre - half_width, _NEXT_TO_ZERO), max(centre + half_width, 1 + half_width / 2)
     return replace(kappa, ci=(value * low**2, value * high**2))
 
 

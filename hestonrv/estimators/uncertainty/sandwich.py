@@ -2,7 +2,7 @@
 
 The covariance is H^-1 S H^-1, for the Hessian H and the long-run variance S of the windows' scores. Under a
 wrong model scores correlate over time, so S is read from their slowest cosine waves, with a Student law. A
-slow factor that the model lacks leaves few of them to use, and S noisy, so the model's own H^-1 is a floor under it.
+slow factor that the model lacks leaves few to use, and S noisy, so the model's own H^-1 is a floor.
 
 References
 ----------

@@ -9,7 +9,7 @@ from hestonrv.filters.filtered import BAND_LEVELS, Filtered
 from hestonrv.filters.grid import predictions, recursions
 from hestonrv.filters.grid.cells import Cells
 from hestonrv.filters.grid.readings import Readings
-from hestonrv.filters.grid.tables import Lanes, initial_law, jump_table, pair_table, transitions
+from hestonrv.filters.grid.tables import Lanes, first_lane, initial_law, jump_table, pair_table, transitions
 from hestonrv.model import Heston
 from hestonrv.model.components import InitialVariance
 
@@ -41,7 +41,7 @@ def filtered(
     """All that the filter can tell, at one set of parameters."""
     lanes = {name: np.array([value]) for name, value in values.items()}
     model, steps = _tables(readings, cells, lanes), _steps(readings)
-    windows = np.flatnonzero(~steps.is_gap)
+    windows, feller_ratio = np.flatnonzero(~steps.is_gap), first_lane(lanes).feller_ratio
     laws = np.zeros((len(steps.wild) + 1, len(cells)), np.float32)
     spans = np.empty((len(laws), 2), np.int64)
     densities = recursions.forward(
@@ -49,9 +49,9 @@ def filtered(
     )
     y_residuals = predictions.y_residuals(model.pairs, model.jumps, laws, steps.squares)
     return_residuals = predictions.return_residuals(model.pairs, model.jumps, laws, steps.returns)
-    mean, band = _mean_and_band(cells, laws, windows + 1)
+    mean, band = _mean_and_band(cells, laws, windows + 1, feller_ratio)
     jump_chances = recursions.backward(model, steps, laws, spans)[windows]
-    smoothed, smoothed_band = _mean_and_band(cells, laws, windows + 1)
+    smoothed, smoothed_band = _mean_and_band(cells, laws, windows + 1, feller_ratio)
     return Filtered(
         mean=mean,
         band=band,
@@ -81,8 +81,8 @@ def _steps(readings: Readings) -> recursions.Steps:
     return recursions.Steps(steps[0], steps[1], steps[2], is_gap)
 
 
-def _mean_and_band(cells: Cells, laws: np.ndarray, rows: Ints) -> tuple[Floats, Floats]:
-    """Quantiles take the mass of a cell as spread evenly over it."""
+def _mean_and_band(cells: Cells, laws: np.ndarray, rows: Ints, feller_ratio: float) -> tuple[Floats, Floats]:
+    """Quantiles take the mass of a cell as spread evenly over it, but next to zero by the power law there."""
     mean, band = np.empty(len(rows)), np.empty((len(rows), len(BAND_LEVELS)))
     for first in range(0, len(rows), _ROWS_AT_ONCE):
         part = slice(first, first + _ROWS_AT_ONCE)
@@ -92,5 +92,6 @@ def _mean_and_band(cells: Cells, laws: np.ndarray, rows: Ints) -> tuple[Floats, 
         for column, level in enumerate(BAND_LEVELS):
             cell = (below < level * below[:, -1:]).sum(axis=1)
             short = (below[each, cell] - level * below[:, -1]) / masses[each, cell]
+            short = np.where(cell + cells.first, short, 1 - (1 - short).clip(0) ** (0.5 / feller_ratio))
             band[part, column] = (cells.edges[cell + 1] - short * np.diff(cells.edges)[cell]) ** 2
     return mean, band

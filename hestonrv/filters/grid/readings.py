@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import median_filter
-from scipy.optimize import minimize_scalar
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import betaln
 
 from hestonrv._arrays import Floats
@@ -98,7 +97,8 @@ class Readings:
     def highest(self) -> float:
         """A bound on V, which one wild window cannot move."""
         levels = self.levels[~np.isnan(self.levels)]
-        return _HEADROOM * float(median_filter(levels, 3 if self.has_y else 5, mode="mirror").max())
+        runs = sliding_window_view(levels, min(3 if self.has_y else 5, len(levels)))
+        return _HEADROOM * float(np.median(runs, axis=1).max())
 
     def usual_return(self, level: float) -> float:
         """The standard deviation of a window's return where V is at this level."""
@@ -117,6 +117,7 @@ class Readings:
 
 def _evident_J(ratios: Floats) -> float:
     """The J that makes r^2 / (eps Y) likeliest: over J it has the beta law of one square among J."""
+    from scipy.optimize import minimize_scalar  # slow to import, and seldom needed
 
     def deviance(log_J: float) -> float:
         J = math.exp(log_J)
