@@ -14,7 +14,7 @@ from hestonrv.market.prepare.supplied_dates import find_early_summers, true_days
 from hestonrv.market.prepare.ticks import Ticks, day_numbers
 from hestonrv.market.prepare.windows import check_returns, days_a_window, group_days, measure_windows
 from hestonrv.market.settings import Settings
-from hestonrv.market.time.calendar import LONGEST_HOLIDAY, Calendar, Moves, find_calendar
+from hestonrv.market.time.calendar import LONGEST_HOLIDAY, Calendar, DayMoves, find_calendar
 from hestonrv.measures import MEASURES, WindowedReturns
 
 
@@ -73,7 +73,7 @@ def _closes(ticks: Ticks, settings: Settings, ledger: Ledger) -> tuple[Calendar,
     last = last_of_each(days)
     ledger.drop("duplicate_stamps", np.sum(~last), len(last))
     days, closes = days[last], ticks.log_price[last]
-    calendar = find_calendar(days, days, settings, ledger, Moves(np.diff(closes), np.zeros(len(days))))
+    calendar = find_calendar(days, days, settings, ledger, DayMoves(np.diff(closes), np.zeros(len(days))))
     contract = np.searchsorted(ticks.rolls, ticks.time[last], "right").astype(np.float64)
     return calendar, calendar.spread(days, closes), calendar.spread(days, contract)
 

@@ -26,7 +26,7 @@ from hestonrv.market.prepare.windows import (
     too_little,
 )
 from hestonrv.market.settings import Settings
-from hestonrv.market.time.calendar import Calendar, Moves, find_calendar
+from hestonrv.market.time.calendar import Calendar, DayMoves, find_calendar
 from hestonrv.market.time.sessions import Spacing
 from hestonrv.measures import MEASURES, WindowedReturns
 
@@ -170,7 +170,7 @@ def _sessions(
         not settings.learning and settings.learnt["windows a session"] > 1
     ):  # a morning cannot wait for its afternoon
         busy = np.concatenate([sampled[:-1], counts[len(sampled) - 1 :] > 0])
-    moves = Moves(grid.first[busy][1:] - grid.last[busy][:-1], grid.by_session(grid.returns**2)[busy])
+    moves = DayMoves(grid.first[busy][1:] - grid.last[busy][:-1], grid.by_session(grid.returns**2)[busy])
     calendar = find_calendar(days[busy], days, settings, ledger, moves)
     place, listed = calendar.locate(days)
     used = busy & listed

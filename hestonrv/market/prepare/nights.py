@@ -20,7 +20,7 @@ from hestonrv.market.prepare.ticks import Ticks
 from hestonrv.market.settings import Settings
 from hestonrv.measures import MEASURES
 
-_SIGNIFICANT = 3.5  # standard errors: once in 2000 clean files
+_CERTAIN = 3.5  # standard errors: once in 2000 clean files
 _SUSPECTED = 2.0  # standard errors, where a stale open has shown already that prices lag
 _MUCH = 0.05  # of the variance of whole days
 _MISMATCH = 0.1  # between whole days and closes: real markets trend or revert by some percent
@@ -28,7 +28,7 @@ _SLIGHT = 0.02  # of the variance: what half days and outages can explain
 _LONGEST_STALE = 30 * MINUTE  # for which an index may wait for its stocks to open
 # In deviations of a night. The first shows that there are jumps; the second finds them, and cuts 3% from
 # the variance of normal nights. Either way a jump is larger than a session's move.
-_PLAIN_JUMP, _JUMP = 4.5, 3.0
+_PLAIN_JUMP, _NIGHT_JUMP = 4.5, 3.0
 _NORMAL_MEDIAN = 0.455  # of a squared normal variable
 _DOMINANT, _DOMINANT_NIGHTS = 0.1, 15  # one night's share of all variance, and that as a number of days
 
@@ -48,7 +48,7 @@ class Days:
 
 
 @dataclass(frozen=True)
-class Scale:
+class NightScale:
     """The variance of whole days over that of sessions, and its standard error.
 
     Nights cannot take variance away. So a ratio below 1 is the sessions' own error, which `deflation` undoes.
@@ -73,7 +73,7 @@ def stale_opening(ticks: Ticks, grid: Grid, hours: Hours, step: int, ledger: Led
     moves = np.hstack([first, np.where(opened, ticks.log_price[rows], first)]) - last
     products = moves[:, :-1] * np.diff(moves)
     variance = moves[:, 0] @ moves[:, 0] + grid.returns @ grid.returns
-    least = np.maximum(_MUCH * variance / 2, _SIGNIFICANT * np.linalg.norm(products, axis=0))
+    least = np.maximum(_MUCH * variance / 2, _CERTAIN * np.linalg.norm(products, axis=0))
     foretold = np.abs(products.sum(axis=0)) > least
     if not foretold.any() or foretold[-1]:  # what lasts longer is no fault of the open
         return 0
@@ -86,13 +86,15 @@ def stale_opening(ticks: Ticks, grid: Grid, hours: Hours, step: int, ledger: Led
     return late
 
 
-def find_scale(days: Days, level: float, never_closes: bool, settings: Settings, ledger: Ledger) -> Scale:
+def find_scale(
+    days: Days, level: float, never_closes: bool, settings: Settings, ledger: Ledger
+) -> NightScale:
     """The overnight scale, where the chosen measure finds the variance `level` in an average session.
 
     The hours that a short session lacks are in its nights, so a whole day adds the squares as they are.
     """
     if not level > 0:
-        return Scale()
+        return NightScale()
     measure, scaled = MEASURES[settings.options.measure], settings.options.overnight == "scale"
     within = days.squares / days.coverage
     relative, known = level / within.mean(), ~np.isnan(days.night)
@@ -106,7 +108,7 @@ def find_scale(days: Days, level: float, never_closes: bool, settings: Settings,
         ledger.record(Step("night_jumps", text, "--measure rv keeps all jumps.", effect=effect), jumps.sum())
     elif scaled:
         _check_dominant(days, level, ledger)
-    plain = abs(ratio - 1) < max(_SLIGHT, _SIGNIFICANT * se)
+    plain = abs(ratio - 1) < max(_SLIGHT, _CERTAIN * se)
     if never_closes and plain:
         ratio, se = 1.0, 0.0
     deflation = 1.0
@@ -119,7 +121,7 @@ def find_scale(days: Days, level: float, never_closes: bool, settings: Settings,
         ratio, se, deflation = 1.0, se / ratio, ratio
     parts = days.squares + days.night**2 if measure.robust_to_jumps else whole  # closes keep their jumps
     lag, error = _reconciled(parts[known], days.night[known], days.move[known], settings, ledger)
-    return Scale(ratio * lag, math.hypot(se * lag, ratio * error), deflation)
+    return NightScale(ratio * lag, math.hypot(se * lag, ratio * error), deflation)
 
 
 def _night_jumps(night: Floats, within: Floats) -> Mask:
@@ -132,7 +134,7 @@ def _night_jumps(night: Floats, within: Floats) -> Mask:
     sizes = np.where(known, night**2 / np.maximum(nearby, np.median(nearby[known])), 0)
     plain = sizes > max(_PLAIN_JUMP**2 * usual, 1)
     evident = bool(np.sum(night[plain] ** 2) > _SLIGHT * (np.nansum(night**2) + within.sum()))
-    return (sizes > max(_JUMP**2 * usual, 1)) & evident
+    return (sizes > max(_NIGHT_JUMP**2 * usual, 1)) & evident
 
 
 def _reconciled(
@@ -149,7 +151,7 @@ def _reconciled(
         return 1.0, 0.0
     by_chance = math.sqrt(2 * max(float(parts @ parts - np.sum(night**4)), 0)) / parts.sum()
     score = abs(ratio - 1) / max(se, by_chance)
-    if abs(ratio - 1) < _MISMATCH or score < (_SUSPECTED if ledger.counts["stale_opens"] else _SIGNIFICANT):
+    if abs(ratio - 1) < _MISMATCH or score < (_SUSPECTED if ledger.counts["stale_opens"] else _CERTAIN):
         return 1.0, 0.0
     found = f"The variance from close to close is {ratio:.2f} times that of the sessions and nights."
     if ratio < 1:

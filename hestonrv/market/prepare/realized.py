@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from hestonrv._arrays import Floats
 from hestonrv.market.settings import Settings
 
-_FEWEST_DAYS = 4  # for two batches, and so a standard error
+_TWO_BATCHES = 4  # days: fewer give no standard error
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class RealizedSeries:
 
 def overnight_scale(whole: Floats, within: Floats) -> tuple[float, float]:
     """c and its standard error, from each day's variances. Days are batched, as their errors may cluster."""
-    if len(within) < _FEWEST_DAYS or not within.any():
+    if len(within) < _TWO_BATCHES or not within.any():
         return 1.0, 0.0
     scale = float(whole.sum() / within.sum())
     errors = np.add.reduceat(whole - scale * within, np.arange(0, len(within), round(len(within) ** (1 / 3))))

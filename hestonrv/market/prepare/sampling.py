@@ -19,7 +19,7 @@ from hestonrv.market.prepare.ticks import Ticks
 MOST_GRID_POINTS = 12_000_000
 _LEVEL_DAYS = 11  # a day and the week on each side
 _SELDOM = 0.1  # of the usual number of days: a slot with prices on fewer is no part of the session
-_LEAST_SHARE = 1e-6  # of the largest, so that nothing is divided by zero
+_SHARE_FLOOR = 1e-6  # of the largest, so that nothing is divided by zero
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def find_pattern(grid: Grid) -> Pattern:
     relative = grid.returns**2 / spans / np.where(level > 0, level, 1)[grid.session]
     days = spread(np.ones(len(spans)))
     shares = spread(relative) / np.maximum(days, _SELDOM * days.max())
-    shares = shares.clip(min=_LEAST_SHARE * shares.max() or 1.0)
+    shares = shares.clip(min=_SHARE_FLOOR * shares.max() or 1.0)
     visits = np.bincount(grid.slot, minlength=size - 1)
     return Pattern(shares / shares.sum(), np.flatnonzero(visits >= _SELDOM * np.median(visits[visits > 0])))
 

@@ -18,7 +18,7 @@ from hestonrv.measures import MEASURES, WindowedReturns
 FEWEST_WINDOWS = 50
 FEWEST_DAYS = 20
 LEAST_COVERAGE = 0.39  # of a window; two days of five pass, and so does a half day
-_FEWEST_RETURNS = 5  # in a window whose length is left to us
+_USUAL_RETURNS = 5  # in a window whose length is left to us
 _SHORT_WINDOWS = (HOUR, 2 * HOUR, 3 * HOUR, 4 * HOUR, 6 * HOUR, 8 * HOUR, HOUR // 2, HOUR // 4)  # as advised
 
 
@@ -70,14 +70,14 @@ def days_a_window(returns_a_day: int, options: Options) -> int:
     """The days in a window of a day or more."""
     if options.window_length:
         return max(options.window_length // DAY, 1)
-    return -(-max(_FEWEST_RETURNS, _least_returns(options.measure)) // returns_a_day)
+    return -(-max(_USUAL_RETURNS, _least_returns(options.measure)) // returns_a_day)
 
 
 def check_returns(count: int, returns_a_day: int, options: Options) -> None:
     """Refuse windows of `count` returns if the measure needs more."""
     least = _least_returns(options.measure)
     if count < least:
-        days = -(-max(_FEWEST_RETURNS, least) // returns_a_day)
+        days = -(-max(_USUAL_RETURNS, least) // returns_a_day)
         raise DataError(
             f"A window needs at least {least} returns for --measure {options.measure}, not {count}. "
             f"Use --window {days}d, say."

@@ -13,7 +13,7 @@ from hestonrv._arrays import Floats, Ints, Mask
 from hestonrv.market.ledger import Ledger, Step
 from hestonrv.market.settings import Settings
 
-_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 LONGEST_HOLIDAY = 3  # weekdays
 _MOST_HOLIDAYS = 0.08  # of weekdays: twenty a year, as in Tokyo or Shanghai
 _SLACK_HOLIDAYS = 3  # a short file may catch Christmas
@@ -27,7 +27,7 @@ _NEARBY_DAYS = 15  # on each side, which say how large a day's move is
 # at New Year or Christmas, markets abroad move on its holidays.
 _FEASTS = (0, 11 * 31 + 24)
 _HOLIDAY_VARIANCE, _IDLE_VARIANCE = 0.5, 0.1
-_LEAST_GAIN = 2.0  # in log likelihood: odds of seven to one
+_LOST_GAIN = 2.0  # in log likelihood: odds of seven to one
 _DEGREES = 8  # tails as heavy as those of returns over a nearby level
 
 
@@ -57,7 +57,7 @@ def weekday(days: Ints) -> Ints:
 
 
 @dataclass(frozen=True)
-class Moves:
+class DayMoves:
     """The log return from each day of trading to the next, and each day's variance apart from those."""
 
     between: Floats
@@ -65,7 +65,7 @@ class Moves:
 
 
 def find_calendar(
-    full: Ints, seen: Ints, settings: Settings, ledger: Ledger, moves: Moves | None = None
+    full: Ints, seen: Ints, settings: Settings, ledger: Ledger, moves: DayMoves | None = None
 ) -> Calendar:
     """The calendar of a market with `full` days of trading, and prices on the days `seen`."""
     options = settings.options
@@ -84,7 +84,7 @@ def find_calendar(
         days = days[~brief]
     ledger.drop("off_days", np.sum(~week[weekday(full)]), len(full), "No move is lost.")
     usual = 365 if week.all() else round(252 * week.sum() / 5)
-    names = "every day" if week.all() else " ".join(np.array(_NAMES)[week])
+    names = "every day" if week.all() else " ".join(np.array(_WEEKDAYS)[week])
     per_year = float(options.days_per_year or usual)
     why = "as given" if options.days_per_year else "by convention"
     ledger.guess("days a year", f"{per_year:g}, {why}; trading {names}", "--days-per-year")
@@ -104,7 +104,7 @@ def _trading_week(days: Ints, stated: int | None) -> Mask:
 
 
 def _lost(
-    days: Ints, brief: Mask, full: Ints, moves: Moves | None, settings: Settings, ledger: Ledger
+    days: Ints, brief: Mask, full: Ints, moves: DayMoves | None, settings: Settings, ledger: Ledger
 ) -> bool:
     """Whether the brief absences are days of trading that the file lacks, as the moves across them tell."""
     if moves is None or brief.mean() < _FEWEST_LOST or not settings.cleans("lost_days"):
@@ -126,7 +126,7 @@ def _lost(
         _log_likelihood(moves.between[across], (night + share * missed * day)[across])
         for share in (closed, 1)
     )
-    if as_lost < as_holidays + _LEAST_GAIN:
+    if as_lost < as_holidays + _LOST_GAIN:
         return False
     text = (
         f"{brief.sum():,} weekdays have no prices, and the price moves across them as on a day of trading. "

@@ -13,8 +13,8 @@ from hestonrv.reading import PriceSeries
 
 _DATES_SAMPLED = 400
 _FEWEST_DATES = 15  # with fewer, chance could close the seams
-_LEAST_GAIN = 0.3  # the seams' squares halve; with right dates they would grow
-_SIGNIFICANT = 5.0  # standard errors, as many times of day are tried
+_SEAM_GAIN = 0.3  # the seams' squares halve; with right dates they would grow
+_SEAM_SCORE = 5.0  # standard errors, as many times of day are tried
 _CUT_STEP = 5 * MINUTE
 
 _ZONE_STEP = 30 * MINUTE  # clocks differ by multiples of this
@@ -67,7 +67,7 @@ def _evening(prices: PriceSeries) -> int | None:
     judged = known.sum(axis=0) >= _FEWEST_DATES
     cuts, gains, known = cuts[judged], gains[:, judged], known[:, judged]
     gain, se = gains.mean(axis=0, where=known), gains.std(axis=0, where=known) / np.sqrt(known.sum(axis=0))
-    gain[gain < np.maximum(_LEAST_GAIN, _SIGNIFICANT * se)] = 0
+    gain[gain < np.maximum(_SEAM_GAIN, _SEAM_SCORE * se)] = 0
     return int(cuts[gain == gain.max()][-1]) if gain.any() else None
 
 

@@ -18,7 +18,7 @@ _BUSY_QUANTILE = 0.9  # of the days on which each time of day has prices
 _BUSY_DAYS, _BUSY_SHARE = 30, 0.7  # a busy time has prices on so many days, or the cells are too small
 _LONGEST_INTRADAY_GAP = 20 * HOUR  # short of a day, as daily stamps wander with daylight saving
 _GAPS_SAMPLED = 100_000  # enough for a median and a mode
-_ON_GRID = 0.8  # of the gaps are whole periods, if the stamps lie on a grid
+_WHOLE_PERIODS = 0.8  # of the gaps are whole periods, if the stamps lie on a grid
 _OF_ONE_LENGTH = 0.25  # of the gaps between bars, even if a session has only two or three
 _TYPICAL_QUANTILE = 0.45  # just under the median, so that with two prices a day it is not the night
 _STEP_SLACK = 0.9  # stamps that lag a round step by a little still have that step
@@ -52,7 +52,7 @@ def find_spacing(time: Ints, bars: bool) -> Spacing:
     period = commonest(gaps)
     # Long bars miss the grid at each night. Those closed by volume or value have no usual length at all.
     timed = bars and np.mean(gaps == period) > _OF_ONE_LENGTH
-    regular = timed or (period >= SECOND and np.mean(gaps % period == 0) > _ON_GRID)
+    regular = timed or (period >= SECOND and np.mean(gaps % period == 0) > _WHOLE_PERIODS)
     return Spacing(int(np.quantile(gaps, _TYPICAL_QUANTILE, method="lower")), period if regular else None)
 
 

@@ -33,7 +33,7 @@ _LEAST_GAIN, _LEAST_GAIN_EACH = 20.0, 0.05
 
 _SHORTEST_PAUSE = 45 * MINUTE  # and this many usual gaps, so that one missing bar is no pause:
 _PAUSE_GAPS = 2.5
-_GAPS_SAMPLED = 100_000  # enough for a median
+_MEDIAN_GAPS = 100_000  # enough for a median
 
 Shift = Callable[[Ints], Ints]
 
@@ -163,7 +163,7 @@ def _saving(zone: str, time: Ints) -> Ints:
 
 def pauses(gaps: Ints) -> Ints:
     """Which of the gaps between stamps are pauses in trading."""
-    usual = np.median(gaps[:: len(gaps) // _GAPS_SAMPLED + 1])
+    usual = np.median(gaps[:: len(gaps) // _MEDIAN_GAPS + 1])
     return np.flatnonzero(gaps > max(_SHORTEST_PAUSE, _PAUSE_GAPS * usual))
 
 

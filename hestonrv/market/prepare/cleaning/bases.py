@@ -12,8 +12,8 @@ from hestonrv.market.exceptions import SeriesKindWarning
 from hestonrv.market.ledger import Ledger, Step
 from hestonrv.market.settings import Settings
 from hestonrv.reading import PriceSeries
+from hestonrv.reading.columns.price_choice import SPLIT_STEP
 
-_SPLIT_STEP = 0.15  # in log(adjusted / unadjusted): no ordinary dividend makes it
 _MOST_NEGATIVE = 0.01  # of the prices; oil's one day below zero in 2020 is less in half a year's data
 _LEVEL_GROUPS = 20  # of prices by level, whose lowest and highest are compared
 _WIDE_RANGE = 8  # between those two; then volatility differs fourfold, which the leverage effect cannot do
@@ -43,7 +43,7 @@ def on_sample_basis(prices: PriceSeries, settings: Settings) -> PriceSeries:
     known = np.flatnonzero(np.isfinite(factor))
     steps = np.zeros(len(factor))
     steps[known[1:]] = np.diff(factor[known])
-    steps[np.abs(steps) <= _SPLIT_STEP] = 0
+    steps[np.abs(steps) <= SPLIT_STEP] = 0
     price = prices.unadjusted * np.exp(np.cumsum(steps))
     if settings.keep("adjusted", steps.any) or np.array_equal(price, prices.price, equal_nan=True):
         return prices

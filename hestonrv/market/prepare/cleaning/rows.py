@@ -12,7 +12,7 @@ from hestonrv.reading import PriceSeries
 _FILLER_ROWS = 6  # flat for so many rows, and an hour, a market is closed and not just quiet
 _SHORTEST_DAY = 23 * HOUR
 _TRADED_ROWS = 0.1  # with volume in fewer rows the column is a blank, and a zero means nothing
-_GAPS_SAMPLED = 1000
+_FIRST_ROWS = 1000  # enough to tell ticks from bars
 
 
 def usable_rows(series: PriceSeries, settings: Settings, ledger: Ledger) -> Mask:
@@ -21,7 +21,7 @@ def usable_rows(series: PriceSeries, settings: Settings, ledger: Ledger) -> Mask
     drop_unusable("unusable_prices", series.price, ~rows, ledger)
     time = series.time.view(np.int64)[rows]
     last = last_of_each(time)
-    gaps = np.diff(time[:_GAPS_SAMPLED])
+    gaps = np.diff(time[:_FIRST_ROWS])
     dense = np.sum(gaps >= MINUTE) <= np.sum(gaps > 0) / 2
     if series.kind in ("trades", "quotes") or (series.kind != "bars" and dense):
         ledger.count("duplicate_stamps", np.sum(~last))  # ticks crowd, and sampling wants only the last

@@ -14,8 +14,8 @@ from hestonrv.reading import PriceSeries
 _STEP = 5 * MINUTE  # the usual sampling, against whose variance a venue's errors are held
 _TOLERATED = 0.025  # of that variance: errors so large add twice as much, 5%, to Y
 _MAJOR = 0.2  # of the busiest venue's rows, for a venue to serve as the market
-_SIGNIFICANT = 4.0  # standard errors
-_FEWEST_ROWS = 30
+_FAR_SCORE = 4.0  # standard errors
+_FEWEST_QUOTES = 30
 _NIGHTS = 0.95  # the quantile of squared returns above which are the nights
 
 
@@ -63,7 +63,7 @@ def _far(prices: PriceSeries, codes: NDArray[np.int32], names: tuple[str, ...]) 
     time, log_price, codes = prices.time.view(np.int64)[priced], np.log(prices.price[priced]), codes[priced]
     counts = np.bincount(codes, minlength=len(names))
     rows = {
-        code: np.flatnonzero(codes == code) for code in np.argsort(-counts) if counts[code] >= _FEWEST_ROWS
+        code: np.flatnonzero(codes == code) for code in np.argsort(-counts) if counts[code] >= _FEWEST_QUOTES
     }
     own = {
         code: max(_errors(log_price, at[1:-1], at[:-2], at[2:]).mean(), 0)
@@ -82,7 +82,7 @@ def _far(prices: PriceSeries, codes: NDArray[np.int32], names: tuple[str, ...]) 
     for code, at in rows.items():
         after = np.searchsorted(market, at).clip(1, len(market) - 1)
         errors = _errors(log_price, at, market[after - 1], market[after])
-        if errors.mean() > max(limit, _SIGNIFICANT * errors.std() / np.sqrt(len(errors))):
+        if errors.mean() > max(limit, _FAR_SCORE * errors.std() / np.sqrt(len(errors))):
             far.append(names[code])
     return far
 

@@ -13,7 +13,7 @@ from hestonrv.market.time.calendar import local_mean
 
 _FEWEST_ZEROS = 0.02  # of the returns; fewer bias no measure by more than about as much
 _LARGER = 1.2  # the mean size after a zero over that after a move: sqrt(2) or more if stale, 1 if not
-_SIGNIFICANT = 4.0  # standard errors
+_STALE_SCORE = 4.0  # standard errors
 _NEARBY = 25  # moves on each side, which say what size is usual
 
 
@@ -40,9 +40,9 @@ def _hide_moves(returns: Floats) -> bool:
         return False
     in_a_row, by_chance = np.sum(~after_zero), len(moves) ** 2 / len(returns)
     if in_a_row < 2 or in_a_row < by_chance / 2:  # a slow feed, sampled faster than it is updated
-        return bool(in_a_row < by_chance - _SIGNIFICANT * np.sqrt(by_chance))
+        return bool(in_a_row < by_chance - _STALE_SCORE * np.sqrt(by_chance))
     sizes = np.abs(returns[moves])
     sizes /= local_mean(sizes, sizes > 0, _NEARBY)
     late, prompt = sizes[after_zero], sizes[~after_zero]
     se = np.sqrt(late.var() / len(late) + prompt.var() / len(prompt))
-    return bool(late.mean() > max(_LARGER * prompt.mean(), prompt.mean() + _SIGNIFICANT * se))
+    return bool(late.mean() > max(_LARGER * prompt.mean(), prompt.mean() + _STALE_SCORE * se))
