@@ -27,16 +27,8 @@ def run(
 
     Parameters
     ----------
-    config
-        A YAML file, the name of a bundled config, a dict, or what `load_config` gave.
-    directory
-        The run's folder. The default is outputs/<config name>.
-    workers
-        How many cores simulate and draw. The default is all of them; the files are the same either way.
-    scheduler
-        The address of a Dask scheduler, to simulate on its workers instead.
-    progress
-        Whether to show progress on standard error.
+    config, directory, workers, scheduler, progress
+        As for `simulate`. The workers also draw the figures.
 
     Returns
     -------

@@ -39,9 +39,8 @@ class Cluster:
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its errors are raised here too
         self._address = address
         try:
-            with warnings.catch_warnings(
-                action="ignore", category=distributed.versions.VersionMismatchWarning
-            ):
+            mismatch = distributed.versions.VersionMismatchWarning  # vetting names those that matter
+            with warnings.catch_warnings(action="ignore", category=mismatch):
                 self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise RunError(f"cannot reach a Dask scheduler at {address}: {error}") from None
@@ -98,7 +97,7 @@ class Cluster:
         return threads
 
     async def _objection(self, worker: str) -> str | None:
-        """Why the worker cannot take part. Dask's own message comes first: another Python is sent no code."""
+        """Why the worker cannot take part. Dask is asked first, so that another Python is sent no code."""
         while True:
             try:
                 answers = await self._client.scheduler.broadcast(msg={"op": "versions"}, workers=[worker])
@@ -143,7 +142,7 @@ class Cluster:
         task = self._client.submit(pickle.loads, call, workers=list(workers), pure=False)
         result = asyncio.ensure_future(task)
         try:
-            while not result.done() and workers & self._accepted:
+            while not result.done() and not workers.isdisjoint(self._accepted):
                 await asyncio.wait([result], timeout=_POLL_SECONDS)
             if result.done() and result.result() is None:  # it came back at its old address, unnoticed
                 self._vetting, self._accepted = {}, frozenset()
