@@ -33,8 +33,9 @@ experiments:
     J: 1/eps
     regimes: *optimal
     lag: 0.6
-    estimators: [direct, paper, corrected, qmle, qmle_pinned]
+    estimators: [direct, paper, corrected, qmle, qmle_pinned, mle]
     paths: 1000
+    fewer_paths: {mle: 30 + 1000*eps}
     figures: [errors, comparison]
 
   daily:
