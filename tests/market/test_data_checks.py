@@ -53,8 +53,17 @@ def test_summer_dates_a_day_early_are_moved_back(zone):
     assert f"{summer.sum():,} dates" in message(early, "ShiftedDateWarning")
 
 
-@pytest.mark.parametrize("week", ["1111001", "1111101", "1111111"])
-def test_a_market_that_trades_on_sundays_keeps_its_dates(week):
+@pytest.mark.parametrize(("step", "way"), [(-1, "early"), (1, "late")])
+def test_a_stretch_of_dates_a_day_off_that_follows_no_zone_is_moved_back(step, way):
+    right = table(rv=days()[1].y[0] / 252)
+    off = pd.to_timedelta(step * (right.index // 500 == 1), "D")
+    result = quiet_fit(right.assign(date=right.date + off), realized="rv")
+    assert np.array_equal(result.realized.time, right.date.to_numpy("M8[D]"))
+    assert f"500 dates were taken to be a day {way}" in message(result, "ShiftedDateWarning")
+
+
+@pytest.mark.parametrize("week", ["1111001", "1111101", "1111110", "1111111"])
+def test_a_market_that_trades_on_weekends_keeps_its_dates(week):
     dates = np.busday_offset("2009-01-05", np.arange(1500), weekmask=week)
     result = quiet_fit(pd.DataFrame({"date": dates, "rv": days()[1].y[0] / 252}), realized="rv")
     assert result.counts["shifted_dates"] == 0

@@ -28,7 +28,7 @@ _ASSUMED_J = 26  # for a ready series: a stock's day at fifteen minutes, as coar
 _MONTH = 21  # trading days
 _SIGNIFICANT = 3.0  # standard errors: one clean sample in 700 goes beyond
 _LEVEL_RATIO = 1.5  # of the long-run variance to the mean of Y, or back: real indices have up to 1.2
-_WEEKDAY_RATIO = 1.5  # of the busiest day to the quietest: stocks have up to 1.3, and coins 3 or more
+_WEEKDAY_RATIO = 1.5  # of the busiest day to the quietest: stock indices have about 1.2, and Bitcoin 4
 _FEWEST_HALF_LIVES = 15  # kappa's bias, near 4 / years, is then two fifths of it
 _FEWEST_YEARS = 0.9  # a year, less holidays and a late start
 _DOMINANT_SHARE = 0.25  # of the variation of Y
@@ -53,7 +53,7 @@ def fit_warnings(fit: Fitted) -> list[HestonWarning]:
         _wild_windows(fit),
         _noise(fit),
         _precision(series),
-        _missing(series),
+        _missing(fit),
         _feller(fit),
     )
     return [warning for warning in found if warning]
@@ -200,13 +200,15 @@ def _precision(series: RealizedSeries) -> HestonWarning | None:
     )
 
 
-def _missing(series: RealizedSeries) -> HestonWarning | None:
-    share = 1 - series.windows / len(series.y)
+def _missing(fit: Fitted) -> HestonWarning | None:
+    share = 1 - fit.realized.windows / len(fit.realized.y)
     if share < _MISSING_SHARE:
         return None
+    intraday = fit.signature is not None and fit.signature.step < DAY
+    cause = "the session is wrong: set --session and --timezone" if intraday else "its dates were misread"
     return exceptions.MissingDataWarning(
         f"{share:.0%} of the windows are missing, and the fit describes the rest. If the data has no such "
-        "holes, the session is wrong: set --session and --timezone."
+        f"holes, {cause}."
     )
 
 

@@ -17,7 +17,7 @@ from hestonrv.reading import PriceSeries
 
 _INDEX_NAMES = re.compile(r"(?<![a-z])(v?vix(cls)?|vx[dno]|v2tx|vstoxx|vdax|ovx|gvz|rvx)(?![a-z])", re.I)
 _INDEX_LEVELS = (9, 60)  # the median of an index that is quoted in percent
-_INDEX_VOLATILITY = 0.65  # a year; the VIX's own is over 0.75 in any two years
+_INDEX_VOLATILITY = 0.65  # a year; the VIX's own is over 0.7 in stretches of 600 days
 # A random walk's variance about its mean is 1/6 of the sum of its squared steps on average. These are the
 # shares that one walk in 20, and one in 10,000, stays below (the Cramér-von Mises law).
 _RARE_SPREAD, _UNHEARD_OF_SPREAD = 0.0366, 0.0125

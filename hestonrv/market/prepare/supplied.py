@@ -11,7 +11,7 @@ from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
 from hestonrv.market.prepare.cleaning.rows import drop_unusable
 from hestonrv.market.prepare.realized import RealizedSeries, increments_of_r, overnight_scale
-from hestonrv.market.prepare.supplied_dates import find_early_summers, true_days
+from hestonrv.market.prepare.supplied_dates import find_date_fault, true_days
 from hestonrv.market.prepare.supplied_units import annual_variance, find_units
 from hestonrv.market.prepare.ticks import clean_ticks, day_numbers
 from hestonrv.market.prepare.windows import too_little
@@ -29,7 +29,7 @@ def ready_series(
     options = settings.options
     _check_options(options)
     days = day_numbers(wall, settings)
-    days = true_days(days, settings.keep("early summers", lambda: find_early_summers(days)), ledger)
+    days = true_days(days, settings.keep("date fault", lambda: find_date_fault(days)), ledger)
     last = last_of_each(days)
     if last.mean() < _ONE_A_DAY:
         raise DataError(

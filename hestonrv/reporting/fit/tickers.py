@@ -41,15 +41,17 @@ def tickers_text(tickers: Tickers[Any], brief: Callable[[Any], dict[str, str]]) 
     ]
     table = Table(f"Tickers: {len(rows):,}. Failed: {len(tickers.failures):,}.", ["ticker", *columns], rows)
     caption, header, rule, *lines = as_text(table).split("\n")
-    remarks = [_remark(outcome) for outcome in tickers.outcomes.values()]
+    remarks = [_remark(name, outcome) for name, outcome in tickers.outcomes.items()]
     lines = [f"{line}  {remark}" for line, remark in zip(lines, remarks, strict=True)]
     warned = any(outcome.warnings for outcome in tickers.outcomes.values())
     return summary.printable([caption, header + "  warnings" * warned, rule, *lines, *[_WARNED] * warned])
 
 
-def _remark(outcome: Answer | Failure) -> str:
+def _remark(name: str, outcome: Answer | Failure) -> str:
     kinds = ", ".join(dict.fromkeys(type(each).__name__.removesuffix("Warning") for each in outcome.warnings))
-    return f"failed: {outcome.error} {kinds}" if isinstance(outcome, Failure) else kinds
+    if isinstance(outcome, Failure):
+        return f"failed: {str(outcome.error).removeprefix(f'{name}: ')} {kinds}"
+    return kinds
 
 
 def write_tickers(tickers: Tickers[Any], folder: Path) -> Path:
