@@ -113,14 +113,14 @@ def derived_rows(fit: Fitted) -> Rows:
     return rows
 
 
-def jump_rows(fit: Fitted) -> list[tuple[str, str, str]]:
-    """The date, the return and the probability of each jump."""
+def jump_rows(fit: Fitted, most: int | None = None) -> list[tuple[str, str, str]]:
+    """The date, the return and the probability of each jump, or of the `most` largest, in order of time."""
     returns, chances = fit.realized.log_returns, fit.variance.jump_chances
     if fit.jumps is None or returns is None or chances is None:
         return []
     return [
         (window_name(fit.realized, k), f"{math.expm1(returns[k]):+.1%}", f"{chances[k]:.0%}")
-        for k in fit.jumps
+        for k in sorted(sorted(fit.jumps, key=lambda k: -abs(returns[k]))[:most])
     ]
 
 
@@ -218,9 +218,8 @@ def fit_text(fit: Fitted) -> str:
 
 
 def _jump_dates(fit: Fitted) -> str:
-    jumps = jump_rows(fit)
-    largest = sorted(sorted(jumps, key=lambda row: -abs(float(row[1][:-1])))[:_MOST_JUMPS])
-    rest = f", and {len(jumps) - len(largest)} smaller; --json lists all" if len(jumps) > len(largest) else ""
+    largest, smaller = jump_rows(fit, _MOST_JUMPS), len(jump_rows(fit)) - _MOST_JUMPS
+    rest = f", and {smaller} smaller; --json lists all" if smaller > 0 else ""
     return ", ".join(f"{date} ({move})" for date, move, _ in largest) + rest
 
 

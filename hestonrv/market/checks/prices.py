@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from hestonrv._arrays import Floats, last_of_each
+from hestonrv._arrays import Floats
 from hestonrv._durations import DAY, duration_text
 from hestonrv.errors import HestonWarning
 from hestonrv.market.checks.smoothing import moving_average
@@ -48,16 +48,15 @@ def volatility_index(prices: PriceSeries) -> HestonWarning | None:
     """A volatility index moves more than almost any asset, and yet never gets far."""
     if prices.realized is not None or prices.from_returns:
         return None
-    rows = np.flatnonzero(last_of_each(prices.time.view(np.int64) // DAY))
+    time = prices.time.view(np.int64)
+    rows = np.unique(np.searchsorted(time, np.arange(time[0] // DAY + 1, time[-1] // DAY + 2) * DAY)) - 1
     rows = rows[(prices.price[rows] > 0) & np.isfinite(prices.price[rows])]
     if len(rows) < _FEWEST_CLOSES:
         return None
     closes, steps = prices.price[rows], np.diff(np.log(prices.price[rows]))
     steps[steps < -_SPLIT_SIZED] = 0
     level, squares = np.cumsum(steps), float(steps @ steps)
-    volatility = math.sqrt(
-        squares / ((prices.time[rows[-1]] - prices.time[rows[0]]) / np.timedelta64(365, "D"))
-    )
+    volatility = math.sqrt(squares * 365 * DAY / float(time[rows[-1]] - time[rows[0]]))
     if volatility < _INDEX_VOLATILITY or np.var(level[5:] - level[:-5]) < _BOUNCE * 5 * steps.var():
         return None
     in_range = _INDEX_LEVELS[0] < np.median(closes) < _INDEX_LEVELS[1]
