@@ -24,7 +24,6 @@ _UNITS = (
     "annual-percent",
 )
 
-
 _PREPARING = (
     click.option(
         "--session", metavar="HOURS", help="09:30-16:00, 18:00-17:00, 24/5 or 24/7. [default: detected]"
@@ -60,10 +59,10 @@ _PREPARING = (
     ),
     click.option(
         "--measure",
-        type=click.Choice(["rv", "bipower", "truncated", "kernel", "preaveraged"]),
+        metavar="NAME",
         default="rv",
         show_default=True,
-        help="Plain realized variance, two that withstand jumps, and two that withstand noise.",
+        help="Plain rv; bipower or truncated against jumps; kernel or preaveraged against noise.",
     ),
     click.option(
         "--clean/--no-clean",

@@ -76,7 +76,7 @@ def test_the_choices_are_the_librarys():
         "units": Units,
     }.items():
         assert tuple(choices[name]) == get_args(literal)
-    assert set(choices["measure"]) == set(MEASURES)
+    assert ", ".join(MEASURES) in run("no-such-file.csv", "--measure", "other").stderr
 
 
 def test_the_report_can_be_written_twice_and_keeps_other_files(prices, tmp_path):
