@@ -24,6 +24,7 @@ lint: $(VENV)/.with-lint
 
 bench: $(VENV)/.with-bench
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/likelihood.py
 
 accuracy: $(VENV)/.core
 	$(BIN)/python benchmarks/accuracy.py
