@@ -9,6 +9,7 @@ from hestonrv.errors import DataError
 from hestonrv.reading.columns.vocabulary import words
 from hestonrv.reading.formats.archives import explained
 from hestonrv.reading.formats.file import File, Sheets
+from hestonrv.reading.formats.folders import Intake
 from hestonrv.reading.formats.frames import object_table
 from hestonrv.reading.formats.registry import format_of
 from hestonrv.reading.formats.sources import Source, find_sources
@@ -40,8 +41,10 @@ class Survey:
         if not given:
             raise DataError("no price files were given")
         if all(isinstance(item, str | os.PathLike) or hasattr(type(item), "read") for item in given):
-            for found in find_sources(given, self._budget, self.notes):
-                self._add_source(found)
+            # Each file may be a ticker of its own, and then no format makes another one spare.
+            intake = Intake(self._budget, self.notes, lambda: 0 if each_ticker else len(self.scans))
+            for found in find_sources(given, intake):
+                self._add_source(found, intake)
         else:
             self.scans = self._scanned(object_table(source, self._budget))
         if not self.scans:
@@ -52,9 +55,9 @@ class Survey:
         self.notes += [f"passed over {error}" for error in self._passed_over]
         self._share_date_order()
 
-    def _add_source(self, source: Source) -> None:
+    def _add_source(self, source: Source, intake: Intake) -> None:
         try:
-            with closing(source.files(self._budget, self.notes)) as files:
+            with closing(source.files(intake)) as files:
                 for file in files:
                     try:
                         with explained(file.name):

@@ -3,10 +3,11 @@
 import gzip
 
 import pytest
-from reading.hourly import assert_whole, csv, folder, zipped
+from reading.hourly import PRICES, TIMES, assert_whole, csv, folder, workbook, zipped
 
 from hestonrv.errors import DataError
 from hestonrv.reading import ReadOptions, read_prices
+from hestonrv.reading.formats.archives import zstd
 
 
 def test_a_folder_of_mixed_overlapping_files_is_one_series(tmp_path):
@@ -60,3 +61,28 @@ def test_a_ticker_chooses_files_by_name_or_content(tmp_path):
     with pytest.raises(DataError, match="several tickers: 'AAA', 'CCC'"):
         read_prices(tmp_path)
     assert_whole(read_prices(tmp_path, ReadOptions(ticker="AAA")))
+
+
+def sheet(rows=slice(None), scale=1):
+    return workbook({"prices": zip(TIMES[rows].tolist(), scale * PRICES[rows], strict=True)})
+
+
+@pytest.mark.parametrize("prices", ["prices.csv", "prices.txt"])
+@pytest.mark.parametrize("in_zip", [False, True])
+def test_other_formats_are_passed_over_beside_text_that_holds_prices(tmp_path, read, prices, in_zip):
+    spare = {
+        "benchmark.xlsx": sheet(scale=2),
+        "broken.xlsx": b"PK\3\4",
+        "forecast.json": '[{"time": "2021-03-15 00:00", "close": 101}]',
+        "old.csv.zst": zstd.compress(csv(scale=3).encode()),
+    }
+    files = {prices: csv(), **spare}
+    series = read(zipped(files)) if in_zip else read_prices(folder(tmp_path, files))
+    assert_whole(series)
+    assert all(name in series.notes[0] for name in spare)
+
+
+def test_other_formats_are_read_where_no_text_holds_the_prices(tmp_path):
+    files = {"AAA_1.xlsx": sheet(slice(48)), "AAA_2.zst": zstd.compress(csv(slice(48, None)).encode())}
+    assert_whole(read_prices(folder(tmp_path, {**files, "notes.txt": "Hourly.", "metadata.json": "{}"})))
+    assert_whole(read_prices(folder(tmp_path, {"BBB.csv": csv(scale=2)}), ReadOptions(ticker="AAA")))

@@ -70,7 +70,7 @@ def utf8_pieces(file: File, encoding: str, budget: Budget) -> Iterator[bytes]:
         except UnicodeError as error:
             raise DataError(f"{file.name} is not in {encoding} ({error}). Check --encoding.") from error
         if not later and len(raw) == BLOCK_BYTES:  # refuse at once what is plainly too long
-            scale = _SURE_SHARE / file.share_read()
+            scale = _SURE_SHARE * file.outer_size / file.outer.tell()
             budget.check(file.name, int((scale - 1) * len(raw)), int(scale * piece.count(b"\n")))
         yield piece if later else piece.removeprefix(codecs.BOM_UTF8)
 

@@ -119,6 +119,5 @@ def _cells_line_by_line(text: bytes, separator: str, columns: Sequence[int]) -> 
 DELIMITED = Format(
     recognises=lambda file: True,
     sheets=lambda file, options, budget: {"": partial(_file_table, file, options, budget)},
-    suffixes=(".csv", ".tsv"),
-    doubtful_suffixes=("", ".txt", ".dat", ".prn", ".asc", ".tab", ".psv"),
+    suffixes=(".csv", ".tsv", "", ".txt", ".dat", ".prn", ".asc", ".tab", ".psv"),
 )

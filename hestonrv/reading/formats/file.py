@@ -20,7 +20,8 @@ class File:
     name: str
     stream: IO[bytes]
     packed_size: int
-    share_read: Callable[[], float]
+    outer: IO[bytes]  # the stream around it whose length is known, to tell how much has been read
+    outer_size: int
     doubtful: bool = False
     path: Path | None = None  # where it lies on disk just as it is read
 
@@ -51,5 +52,4 @@ class Format:
 
     recognises: Callable[[File], bool]
     sheets: Callable[[File, ReadOptions, Budget], Sheets]
-    suffixes: tuple[str, ...] = ()
-    doubtful_suffixes: tuple[str, ...] = ()  # that files of other things than prices often have
+    suffixes: tuple[str, ...]

@@ -103,5 +103,5 @@ def _values(name: str, content: bytes | bytearray, lines_before: int = 0) -> lis
 JSON = Format(
     recognises=lambda file: bool(_OPENING.match(_BETWEEN_VALUES.sub("", opening_text(file), count=1))),
     sheets=_sheets,
-    doubtful_suffixes=(".json", ".jsonl", ".ndjson"),
+    suffixes=(".json", ".jsonl", ".ndjson"),
 )

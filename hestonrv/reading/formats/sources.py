@@ -10,8 +10,9 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
 from hestonrv.errors import DataError
-from hestonrv.reading.formats.archives import data_files, explained, unpacked
+from hestonrv.reading.formats.archives import explained, unpacked
 from hestonrv.reading.formats.file import File
+from hestonrv.reading.formats.folders import Intake, is_doubtful
 from hestonrv.reading.limits import Budget
 
 _SPOOLED_IN_MEMORY = 2**26  # bytes of a pipe; more go to a temporary file
@@ -30,39 +31,47 @@ class Source:
         name = str(self.place) if isinstance(self.place, Path) else getattr(self.place, "name", None)
         return {"<stdin>": "standard input"}.get(name, name) if isinstance(name, str) else "the input"
 
-    def files(self, budget: Budget, notes: list[str]) -> Generator[File, None, None]:
+    def files(self, intake: Intake) -> Generator[File, None, None]:
         """Each plain file inside it in turn; it is closed when the next is asked for."""
         path = self.place if isinstance(self.place, Path) and self.place.is_file() else None
-        with explained(self.name), _seekable(self.place, self.name, budget) as stream:
+        with explained(self.name), _seekable(self.place, self.name, intake.budget) as stream:
             size = stream.seek(0, os.SEEK_END)
-            file = File(self.name, stream, size, lambda: stream.tell() / size, self.doubtful, path)
-            yield from unpacked(file, budget, notes)
+            yield from unpacked(File(self.name, stream, size, stream, size, self.doubtful, path), intake)
 
 
-def find_sources(given: Sequence[Any], budget: Budget, notes: list[str]) -> list[Source]:
+def find_sources(given: Sequence[Any], intake: Intake) -> Iterator[Source]:
     """What was given, with each folder replaced by its files."""
-    sources = [source for item in given for source in _sources_of(item, notes)]
-    if paths := [source.place for source in sources if isinstance(source.place, Path)]:
-        with explained(str(paths[0])):
-            budget.check(str(paths[0]), sum(path.stat().st_size for path in paths if path.exists()))
-    return sources
+    places = [_place_of(item) for item in given]
+    _check_sizes([place for place in places if isinstance(place, Path)], intake.budget)
+    for place in places:
+        if not isinstance(place, Path) or not place.is_dir():
+            yield Source(place)
+            continue
+        with explained(str(place)):
+            inside = [str(entry.relative_to(place)) for entry in place.rglob("*") if entry.is_file()]
+        for batch in intake.batches(str(place), inside):
+            _check_sizes([place / name for name in batch], intake.budget)
+            yield from (Source(place / name, is_doubtful(name)) for name in batch)
 
 
-def _sources_of(item: Any, notes: list[str]) -> list[Source]:
+def _place_of(item: Any) -> Any:
     if hasattr(item, "read"):
-        return [Source(item)]
+        return item
     if item == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise DataError("- stands for standard input, but nothing is piped in. Name a file instead.")
-        return [Source(getattr(sys.stdin, "buffer", sys.stdin))]
+        return getattr(sys.stdin, "buffer", sys.stdin)
     if "://" in str(item):
         raise DataError(f"{item} is an address. Download the file, then give its path.")
-    path = Path(os.path.expanduser(item))  # noqa: PTH111  Path.expanduser raises on "~$prices.csv"
-    with explained(str(path)):
-        if not path.is_dir():
-            return [Source(path)]
-        inside = [str(entry.relative_to(path)) for entry in path.rglob("*") if entry.is_file()]
-    return [Source(path / name, doubtful) for name, doubtful in data_files(str(path), inside, notes).items()]
+    return Path(os.path.expanduser(item))  # noqa: PTH111  Path.expanduser raises on "~$prices.csv"
+
+
+def _check_sizes(paths: list[Path], budget: Budget) -> None:
+    size = 0
+    for path in paths:
+        with explained(str(path)):
+            size += path.stat().st_size if path.is_file() else 0
+        budget.check(str(path), size)
 
 
 @contextmanager

@@ -118,4 +118,4 @@ def _to_the_millisecond(text: str) -> str:
     return stamp if day else stamp.partition("T")[2]
 
 
-WORKBOOK = Format(_is_workbook, _sheets, doubtful_suffixes=(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"))
+WORKBOOK = Format(_is_workbook, _sheets, suffixes=(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"))

@@ -67,3 +67,12 @@ def test_a_name_that_is_not_the_utf8_it_claims_to_be(read):
 def test_a_name_in_utf8_that_does_not_say_so(read):
     content = zipped({"xxxxxx.csv": csv(), "other.csv": csv(scale=2)})
     assert_whole(read(content.replace(b"xxxxxx", "茅台".encode()), ticker="茅台"))
+
+
+def test_a_name_in_shift_jis_may_hold_the_byte_of_a_backslash(read):
+    assert_whole(read(zipped({"xxxxxx.csv": csv()}).replace(b"xxxxxx", "株価表".encode("shift_jis"))))
+
+
+def test_zstd_with_a_long_window(read):
+    packer = zstd.ZstdCompressor(options={zstd.CompressionParameter.window_log: 28})
+    assert_whole(read(packer.compress(csv().encode()) + packer.flush()))
