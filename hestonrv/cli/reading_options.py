@@ -22,13 +22,13 @@ _READING_FLAGS = (
     click.option("--returns", metavar="COLUMN", help="Fit this column of returns, in place of prices."),
     click.option(
         "--return-units",
-        type=click.Choice(["decimal", "percent", "log", "log-percent", "gross"]),
-        help="Whether a rise of 1% is 0.01, 1, their logarithmic kin, or 1.01. [default: detected]",
+        type=click.Choice(["decimal", "percent", "basis-points", "log", "log-percent", "gross"]),
+        help="Whether a rise of 1% is 0.01, 1, 100, their logarithmic kin, or 1.01. [default: detected]",
     ),
     click.option(
-        "--from", "start", metavar="DATE", help="The first day, month or year to use, as 2021-03-15."
+        "--from", "start", metavar="DATE", help="The first year, month, day or time, as 2021-03-15."
     ),
-    click.option("--to", "end", metavar="DATE", help="The last day, month or year to use."),
+    click.option("--to", "end", metavar="DATE", help="The last year, month, day or time."),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook, or the table in JSON; or 'all'."),
     click.option("--ticker", metavar="NAME", help="The series to take where there are several."),
     click.option(

@@ -129,7 +129,7 @@ def _settle_price(rows: TickerRows, options: ReadOptions) -> tuple[str | int | N
         values["price"] = values.pop("returns")
         return rows.label("returns"), ""
     if "bid" in values:
-        values["price"], values["spread"] = price_choice.mid(values.pop("bid"), values.pop("ask"), rows.notes)
+        values["price"] = price_choice.mid(values.pop("bid"), values.pop("ask"), rows.notes)
         label = f"{rows.label('bid')},{rows.label('ask')}"
         return label, f"{label} (their mid)"
     if "price" not in values:
@@ -138,7 +138,7 @@ def _settle_price(rows: TickerRows, options: ReadOptions) -> tuple[str | int | N
     close = rows.label("price")
     if rows.columns.divisor != 1:
         values["price"] = values["price"] / rows.columns.divisor
-    price_choice.drop_marking_signs(values, rows.notes)
+    price_choice.drop_marking_signs(values, str(close), rows.notes)
     if "total_returns" in values:
         if (
             adjusted := price_choice.adjusted_by_returns(values["price"], values.pop("total_returns"))
@@ -152,7 +152,7 @@ def _settle_price(rows: TickerRows, options: ReadOptions) -> tuple[str | int | N
 
 
 def _kind_of_rows(rows: TickerRows) -> Kind:
-    if "spread" in rows.values:
+    if "bid" in rows.columns.roles:
         return "quotes"
     if rows.values.keys() & set(BAR_ROLES):
         return "bars"

@@ -9,6 +9,7 @@ import polars as pl
 
 from hestonrv.errors import DataError
 from hestonrv.reading.columns import lobster, tickers
+from hestonrv.reading.columns.labels import contract_column, venue_column
 from hestonrv.reading.columns.numbers import decimal_mark, has_percent_signs
 from hestonrv.reading.columns.price_columns import PriceColumns
 from hestonrv.reading.columns.price_finder import PriceFinder
@@ -30,7 +31,7 @@ class Layout:
 
     time: tuple[int, ...]
     prices: dict[str, PriceColumns]  # by the ticker that the header names; "" if that does not matter
-    labels: dict[str, int]  # "ticker", or "symbol" where all tickers are one series; "venue"
+    labels: dict[str, int]  # "ticker"; "symbol", for contracts that are one series; "venue"
     decimal: str
     percent_signs: bool  # in the cells of returns
 
@@ -42,16 +43,17 @@ def find_layouts(
     times = time_columns(table, options)
     taken = {column for columns in times for column in columns}
     free = [column for column in table.columns if column not in taken]
-    found_labels = {
-        "symbol" if options.joins_tickers else "ticker": tickers.ticker_column(table, free, options),
-        "venue": tickers.venue_column(table, free),
-    }
-    labels = {role: column for role, column in found_labels.items() if column is not None}
+    role = "symbol" if options.joins_tickers else "ticker"
+    named = {role: tickers.ticker_column(table, free, options), "venue": venue_column(table, free)}
     rows = table.sample
-    if (ticker := labels.get("ticker")) is not None:
+    if (ticker := named.get("ticker")) is not None:
         free = [column for column in free if column != ticker]
         if len(commonest := rows[:, ticker].drop_nulls().mode().sort()):
             rows = rows.filter(rows[:, ticker] == commonest[0])
+    if named.get("symbol") is None:  # expiry dates count as times, so they are not among the free columns
+        others = [column for column in table.columns if column not in (*times[0], ticker)]
+        named["symbol"] = contract_column(table, rows, others)
+    labels = {role: column for role, column in named.items() if column is not None}
     descends = cache(partial(_descends, table, rows, times[0], options))
     finder = partial(PriceFinder, table, rows, descends=descends, options=options)
     any_column = EVERY_COLUMN in (options.returns, options.realized)

@@ -13,13 +13,14 @@ from hestonrv.errors import DataError
 EVERY_COLUMN = EVERY_SHEET = "all"
 SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 _ALLOWED_SEPARATORS = set(string.punctuation + " \t") - {'"'}
+_BOUND = re.compile(r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?|(\d\d)(\d\d))?([ T]\d\d:[\d:.]+)?")
 _SPELLINGS = {"separator": {**SEPARATOR_NAMES, "\\t": "\t"}, "decimal": {"point": ".", "comma": ","}}
 _FLAG_CHOICES = {
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
     "epoch_unit": ("s", "ms", "us", "ns", "days", "excel"),
     "order": ("ascending", "descending"),
-    "return_units": ("decimal", "percent", "log", "log-percent", "gross"),
+    "return_units": ("decimal", "percent", "basis-points", "log", "log-percent", "gross"),
 }
 
 
@@ -29,7 +30,8 @@ class ReadOptions:
 
     A column is given by its name or its 0-based index. `time_column="date,time"` joins two columns,
     `price_column="bid,ask"` takes their mid, and `ticker_column="none"` reads all rows as one series.
-    `start` and `end` are --from and --to: the first and last day, month or year to keep, on the file's clock.
+    `start` and `end` are --from and --to: the first and last year, month, day or time to keep, on the
+    file's clock.
     """
 
     encoding: str | None = None
@@ -45,6 +47,7 @@ class ReadOptions:
     ticker: str | None = None
     ticker_column: str | int | None = None
     realized: str | None = None
+    # Left out of the repr, which shows in the signature of read_prices and is pinned as released.
     returns: str | int | None = field(default=None, repr=False)
     return_units: str | None = field(default=None, repr=False)
     sheet: str | None = field(default=None, repr=False)
@@ -101,11 +104,13 @@ class ReadOptions:
 
 
 def _calendar_unit(value: object, flag: str) -> np.datetime64:
-    """A day, a month or a year."""
-    text = re.sub(r"[ T]00:00(:00(\.0+)?)?$", "", str(value).strip())
-    if match := re.fullmatch(r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?|(\d\d)(\d\d))?", text):
+    """A year, a month, a day, a minute or a second. A datetime at midnight stands for its day."""
+    text = value.strip() if isinstance(value, str) else re.sub(r"[ T]00:00[:0.]*$", "", str(value))
+    if match := _BOUND.fullmatch(text):
+        *day, clock = match.groups("")
         with suppress(ValueError):
-            return np.datetime64("-".join(part.zfill(2) for part in match.groups() if part))
+            return np.datetime64("-".join(part.zfill(2) for part in day if part) + clock)
     raise DataError(
-        f"{flag} takes a date such as 2021-03-15, a month such as 2021-03, or a year, not {value!r}"
+        f"{flag} takes a date such as 2021-03-15, a month such as 2021-03, a year, or a time on the file's "
+        f"own clock such as '2021-03-15 09:30', not {value!r}"
     )

@@ -12,6 +12,7 @@ from hestonrv.reading.columns.vocabulary import words
 from hestonrv.reading.series import Guess, PriceSeries
 
 _MISSING_CODES = (-99.99, -999, -999.99, -9999, -99, -88, -77, -66, -55, -44)  # French's, and CRSP's
+_DIVISORS = {"percent": 100, "log-percent": 100, "basis-points": 10_000}
 _FIRST_LEVEL = 100.0
 _PERCENT_NAME = re.compile(r"%|\b(percent|perc|percentage)\b")
 # A year's volatility, with the values taken for decimals. Few assets are above 150% or below 4%.
@@ -27,11 +28,8 @@ def compounded(series: PriceSeries, units: str | None, percent_signs: bool) -> P
 
     A row without a return has no price, and a row that repeats a time does not count twice.
     """
-    where, notes, guesses = (
-        f"{series.name}: column {series.price_column!r}",
-        [*series.notes],
-        [*series.guesses],
-    )
+    where = f"{series.name}: column {series.price_column!r}"
+    notes, guesses = [*series.notes], [*series.guesses]
     coded = np.isin(series.price.astype(np.float32), np.array(_MISSING_CODES, np.float32))
     if coded.any():
         example = series.price[coded.argmax()]
@@ -46,7 +44,7 @@ def compounded(series: PriceSeries, units: str | None, percent_signs: bool) -> P
         years = _years(series.time[present])
         units, evidence = _units_of(returns, years, str(series.price_column), percent_signs, where)
         guesses.append(Guess("returns", f"{units} ({evidence})", "--return-units"))
-    returns = returns / 100 if "percent" in units else returns - (units == "gross")
+    returns = returns / _DIVISORS.get(units, 1) - (units == "gross")
     if "log" not in units and (returns < -1).any():
         day = series.time[present][returns.argmin()].astype("M8[D]")
         raise DataError(
@@ -70,15 +68,16 @@ def _years(time: np.ndarray) -> float:
 def _units_of(returns: Floats, years: float, name: str, percent_signs: bool, where: str) -> tuple[str, str]:
     """The units, and the evidence for them."""
     name = " ".join(words(name)) + " %" * ("%" in name)
-    log = bool(re.search(r"\b(log|ln|logret\w*)\b", name))
+    log = bool(re.search(r"\b(log|ln)(ret\w*)?\b", name))
     decimal, percent = ("log", "log-percent") if log else ("decimal", "percent")
+    if re.search(r"\b(bps|basis points)\b", name):
+        return "basis-points", "by their name"
     if abs(np.median(returns) - 1) < _GROSS_WITHIN and returns.min() >= 0:
         return "gross", "they scatter about 1"
     volatility = float(np.sqrt(returns @ returns / years))
     moves = np.count_nonzero(returns)
-    if (
-        moves > _TELLING_RETURNS and np.sum(returns < 0) < _FEWEST_FALLS * moves
-    ) or volatility > _WILDEST_PERCENT:
+    seldom_falls = moves > _TELLING_RETURNS and np.sum(returns < 0) < _FEWEST_FALLS * moves
+    if seldom_falls or volatility > _WILDEST_PERCENT:
         raise DataError(
             f"{where} does not look like returns: it runs from {returns.min():g} to {returns.max():g}. If it "
             "holds prices, name it with --price-column instead; if it does hold returns, give --return-units."

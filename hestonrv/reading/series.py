@@ -15,7 +15,7 @@ Kind: TypeAlias = Literal["bars", "trades", "quotes", "prices"]
 # The fields of PriceSeries that hold one value a row.
 ROW_FIELDS = (
     *("time", "utc_offset", "price", "open", "high", "low", "volume", "realized"),
-    *("adjusted", "unadjusted", "spread", "symbol", "venue"),
+    *("adjusted", "unadjusted", "symbol", "venue"),
 )
 
 
@@ -44,8 +44,6 @@ class PriceSeries:
         What the header calls the `realized` values.
     adjusted, unadjusted
         Both closes, where the file has both or has returns beside its prices. `price` is one of them.
-    spread
-        Ask less bid, where `price` is their mid.
     symbol, symbols
         Each row's index into the names of the contracts, where several were read as one series.
     venue, venues
@@ -72,7 +70,6 @@ class PriceSeries:
     realized_column: str | None = None
     adjusted: Floats | None = None
     unadjusted: Floats | None = None
-    spread: Floats | None = None
     symbol: NDArray[np.int32] | None = None
     symbols: tuple[str, ...] = ()
     venue: NDArray[np.int32] | None = None

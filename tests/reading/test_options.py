@@ -19,6 +19,7 @@ def test_each_option_has_its_flag():
     ("options", "message"),
     [
         ({"start": "03/04/2021"}, "--from takes a date such as"),
+        ({"start": "2021-03-04 09:30Z"}, "on the file's own clock"),
         ({"end": "2021-02-30"}, "--to takes a date such as"),
         ({"start": "2021-03-16", "end": "2021-03-15"}, "comes after --to"),
         ({"returns": "a", "price_column": "b"}, "not both"),

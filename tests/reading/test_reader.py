@@ -136,6 +136,12 @@ def test_the_period_includes_both_ends(read, start, end, first, last):
     )
 
 
+def test_the_period_may_end_at_a_time_of_day(read):
+    text = "time,close\n" + "".join(f"2021-03-15 09:{at},10\n" for at in ("29:59", "30:00", "31:59", "32:00"))
+    series = read(text, start="2021-03-15 09:30", end="2021-03-15T09:31")
+    assert [f"{time:%M:%S}" for time in series.time.tolist()] == ["30:00", "31:59"]
+
+
 def test_the_period_is_on_the_files_own_clock(read):
     stamps = [
         "2021-03-14 23:30-04:00",

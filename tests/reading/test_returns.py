@@ -18,6 +18,8 @@ INDEX = 100 * np.cumprod(1 + RETURNS)
         ("Mkt", [f"{100 * value}%" for value in RETURNS], "percent"),
         ("Mkt", [f"({-value})" if value < 0 else value for value in RETURNS], "decimal"),
         ("Return %", RETURNS, "decimal"),
+        ("ret_bps", 10_000 * RETURNS, "basis-points"),
+        ("lnret", np.log1p(RETURNS), "log"),
         ("log_return", np.log1p(RETURNS), "log"),
         ("LogRet", 100 * np.log1p(RETURNS), "log-percent"),
     ],

@@ -60,7 +60,8 @@ def _is_ticker(heading: Heading, beside_unknown: bool) -> bool:
     role = meaning(heading.ticker).role
     if not is_known(heading.ticker):
         return not _LEVEL.fullmatch(heading.ticker) and role not in ("date", "time", "volume", "bid", "ask")
-    stands_out = heading.ticker.isupper() and not heading.field.isupper() and role != "close"
+    may_be_close = role != "close" or "close" in words(heading.field)  # "Price CLOSE" is a field
+    stands_out = heading.ticker.isupper() and not heading.field.isupper() and may_be_close
     return (stands_out and (beside_unknown or role not in ("bid", "ask"))) or (
         beside_unknown and role in BAR_ROLES and heading.meaning.role not in ("bid", "ask")
     )

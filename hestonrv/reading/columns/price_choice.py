@@ -12,8 +12,8 @@ _SAME_BUT_FOR_SIGN = 0.25  # in logs, across a change of sign; codes such as -1 
 _STEPS_FROM_ZERO = 5  # usual steps. A series that really passes zero changes its sign within one of it.
 
 
-def mid(bid: Floats, ask: Floats, notes: list[str]) -> tuple[Floats, Floats]:
-    """The mid and the spread. A blank side has not changed. A side of zero is no quote, and gives no mid."""
+def mid(bid: Floats, ask: Floats, notes: list[str]) -> Floats:
+    """A blank side has not changed. A side of zero is no quote, and gives no mid."""
     one_sided = np.isnan(bid) != np.isnan(ask)
     if count := np.count_nonzero(one_sided):
         notes.append(f"quotes with one side blank keep that side from the quote before: {count:,}")
@@ -24,18 +24,21 @@ def mid(bid: Floats, ask: Floats, notes: list[str]) -> tuple[Floats, Floats]:
     price = (bid + ask) / 2
     no_quote = (bid <= 0) | (ask <= 0)
     price[no_quote] = np.minimum(bid[no_quote], ask[no_quote])
-    return price, ask - bid
+    return price
 
 
-def drop_marking_signs(values: dict[str, np.ndarray], notes: list[str]) -> None:
+def drop_marking_signs(values: dict[str, np.ndarray], name: str, notes: list[str]) -> None:
     """CRSP puts a minus before the quotes' midpoint on a day without trades. Only the sign then jumps."""
     if not (marked := np.count_nonzero(values["price"] < 0)):
         return
     price = values["price"][np.abs(values["price"]) > 0]
     size, flips = np.abs(price), np.flatnonzero(np.diff(np.sign(price)))
-    if not len(flips) or np.median(log_steps(size)[flips]) > _SAME_BUT_FOR_SIGN:
-        return
-    if np.median(size[flips]) > _STEPS_FROM_ZERO * np.median(np.abs(np.diff(size))):
+    if len(flips):
+        runs_on = np.median(log_steps(size)[flips]) <= _SAME_BUT_FOR_SIGN
+        marks = runs_on and np.median(size[flips]) > _STEPS_FROM_ZERO * np.median(np.abs(np.diff(size)))
+    else:  # all are negative, and only the name tells them from a spread
+        marks = name.casefold() == "prc"
+    if marks:
         notes.append(
             f"a minus sign was taken to mark a midpoint of quotes, as in CRSP, and dropped: {marked:,}"
         )

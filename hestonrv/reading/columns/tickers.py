@@ -14,9 +14,10 @@ from hestonrv.reading.table import NothingToRead, RawTable
 
 _TICKER_CELL = r"^[\^.$]?[A-Z][A-Z0-9.=/:_-]{2,20}$"
 _NOT_TICKERS = ["BUY", "SELL", "BID", "ASK", "TRUE", "FALSE", "TRADE", "QUOTE", "NULL", "N/A"]
+_ALSO_TICKERS = {"BID", "MID", "PX"}  # names of a price, unless they stand alone among other tickers
 _TICKER_WORDS = {"id", "root", "name", "ts", "stock", "currency", "trading"}
 _SEARCHED_COLUMNS = 30  # a table with more unknown columns has its tickers in the header
-_VENUE_NAMES = {"ex", "exch", "exchange", "exchange id", "exchange code", "venue", "mic", "publisher id"}
+_PARTITION = re.compile(r"(?i)\b(?:ticker|symbol|sym)=([^/\\]+)")  # a folder of a Parquet data set
 _PERIOD_IN_NAME = re.compile(r"(?:^|[-_ .])(?:19|20)\d\d(?:[-_.]?[01]\d(?:[-_.]?[0-3]\d)?)?(?:$|[-_ ])")
 
 
@@ -46,12 +47,6 @@ def ticker_column(table: RawTable, free: list[int], options: ReadOptions) -> int
     return next((column for column in named if len(texts[column])), None)
 
 
-def venue_column(table: RawTable, free: list[int]) -> int | None:
-    """The column that says which exchange a row comes from, if there are several."""
-    named = [column for column in free if " ".join(words(table.names[column])) in _VENUE_NAMES]
-    return next((column for column in named if table.cells(column).drop_nulls().n_unique() > 1), None)
-
-
 def columns_by_ticker(table: RawTable, free: list[int], any_column: bool) -> dict[str, list[int]]:
     """The columns of each ticker that the header names, beside a field or alone.
 
@@ -67,7 +62,9 @@ def columns_by_ticker(table: RawTable, free: list[int], any_column: bool) -> dic
 
 
 def _names_a_price(table: RawTable, free: list[int]) -> bool:
-    return any(table.meanings[column].role in PRICE_ROLES for column in free)
+    prices = [table.names[column] for column in free if table.meanings[column].role in PRICE_ROLES]
+    others = [c for c in free if table.meanings[c].role is None and table.names[c].isupper()]
+    return bool(prices) and not (len(prices) == 1 < len(others) and prices[0] in _ALSO_TICKERS)
 
 
 def _may_be_a_ticker(table: RawTable, column: int) -> bool:
@@ -97,13 +94,15 @@ def columns_of_ticker(table: RawTable, free: list[int], ticker: str, any_column:
     if mentions(" ".join(PurePath(table.name).parts[-2:]), ticker):
         return None
     raise NothingToRead(
-        f"{table.name}: --ticker {ticker} is in neither its name nor its columns "
-        f"{table.listed(table.columns)}. Check the spelling, or give --ticker-column."
+        f"{table.name}: --ticker {ticker} is in neither its name nor, as a ticker, its columns "
+        f"{table.listed(table.columns)}. Check the spelling, or give --ticker-column or --price-column."
     )
 
 
 def tickers_of_files(names: Sequence[str]) -> list[str]:
     """What tells the files apart, periods aside: AAPL for AAPL_2020.csv.gz, or for AAPL/prices.csv."""
+    if len(keys := [key[1] for name in names if (key := _PARTITION.search(name))]) == len(names):
+        return keys
     paths = [PurePath(name) for name in names]
     stems = [_without_suffixes(path.name) for path in paths]
     bare = [next(filter(None, _PERIOD_IN_NAME.split(stem)), "") for stem in stems]

@@ -9,7 +9,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from statistics import median
 
 from hestonrv.errors import DataError
@@ -150,7 +150,8 @@ def _header(
             return None
         raise DataError(
             f"{name}: the header has {len(names)} fields but the rows have {used}. If numbers hold the "
-            f"separator {separator!r}, export them in quotes; else check --separator and --header-rows."
+            f"separator {separator!r}, export them in quotes; else add the missing names, or check "
+            "--separator and --header-rows."
         )
     names += [""] * (width - len(names))
     return _told_apart(names, others)
@@ -188,16 +189,19 @@ def _nameless_column(names: list[str], row: list[str]) -> int | None:
 
 def _told_apart(names: list[str], others: list[list[str]]) -> list[str]:
     """Where a name repeats, add the ticker from another header row: "Close AAPL", "Close MSFT"."""
-    named = [name for name in names if name]
-    if len(set(named)) == len(named):
-        return names
     for other in reversed(others):
-        # A merged cell is written once, above the first of its columns.
-        labels = [(["", *_trimmed(other[: at + 1])])[-1] for at in range(len(names))]
+        merged = len(other) == len(names) and all(other[1:])
+        full = _unmerged(names, len(names)) if merged else names
+        counts = Counter(full)
         joined = [
-            f"{name} {label}".strip() if name and names.count(name) > 1 else name
-            for name, label in zip(names, labels, strict=False)
+            f"{name} {label}".strip() if name and counts[name] > 1 else name
+            for name, label in zip(full, _unmerged(other, len(names)), strict=True)
         ]
         if len(set(joined)) > len(set(names)):
             return joined
     return names
+
+
+def _unmerged(row: list[str], width: int) -> list[str]:
+    """A merged cell is written once, in the first of its columns."""
+    return list(accumulate((row + [""] * width)[:width], lambda before, cell: cell or before))

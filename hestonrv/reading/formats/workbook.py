@@ -90,7 +90,7 @@ def _table(book: Any, file_name: str, sheet: str, options: ReadOptions, budget: 
             raise NothingToRead(f"{name} is empty")
         numbers = load(dtypes="float").to_polars()
     cells = pl.DataFrame(_as_written(*pair) for pair in zip(texts, numbers, strict=True))
-    lines = cells.write_csv(separator="\t", include_header=False).encode()
+    lines = _unmerged(cells).write_csv(separator="\t", include_header=False).encode()
     table = text_table(name, iter([lines]), replace(options, separator="\t"), budget)
     table.row_word, table.separator = "row", None
     table.guesses = [guess for guess in table.guesses if guess.flag != "--separator"]
@@ -108,6 +108,16 @@ def _as_written(texts: pl.Series, numbers: pl.Series) -> pl.Series:
         if len(dusty)
         else texts
     )
+
+
+def _unmerged(cells: pl.DataFrame) -> pl.DataFrame:
+    """pandas merges the cells of an outer index: a ticker or a date stands in its first row only."""
+    if cells.width < 3:
+        return cells
+    outer, inner = cells.to_series(0), cells.to_series(1)
+    if not 1 < outer.count() <= inner.count() / 2 + 1 or inner.filter(outer.is_not_null()).has_nulls():
+        return cells
+    return cells.with_columns(outer.forward_fill().zip_with(inner.is_not_null(), outer))
 
 
 def _to_the_millisecond(text: str) -> str:

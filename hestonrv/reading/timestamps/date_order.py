@@ -124,11 +124,26 @@ def possible_orders(days: NDArray[np.int64]) -> list[str]:
     best = {order: days[days[:, i] != NO_DAY, i] for i, order in enumerate(ORDERS) if valid[i] == valid.max()}
     if not valid.any():
         return list(best)
-    turns = {order: min((np.diff(d) > 0).sum(), (np.diff(d) < 0).sum()) for order, d in best.items()}
+    turns = {order: _turns(d) for order, d in best.items()}
     spans = {
         order: np.ptp(d) for order, d in best.items() if turns[order] <= _MORE_TURNS * min(turns.values())
     }
     return [order for order, span in spans.items() if span <= _LONGER_SPAN * min(spans.values())]
+
+
+def half_converted(days: NDArray[np.int64], order: str) -> bool:
+    """Whether a spreadsheet read the dates in the wrong order where it could, and left the others as text."""
+    days = days[days[:, ORDERS.index(order)] != NO_DAY]
+    chosen, converted = days[:, ORDERS.index(order)], (days == days[:, :1]).all(axis=1)
+    dates = chosen.astype("M8[D]")
+    may_be_a_month = (dates - dates.astype("M8[M]")).astype(int) < 12
+    return bool(0 < converted.sum() < len(days) and (converted == may_be_a_month).all() and _turns(chosen))
+
+
+def _turns(days: NDArray[np.int64]) -> int:
+    """The steps against the way that most go."""
+    steps = np.diff(days)
+    return int(min((steps > 0).sum(), (steps < 0).sum()))
 
 
 def has_month_names(texts: Sequence[str], days: NDArray[np.int64]) -> bool:

@@ -25,6 +25,11 @@ def has_date(date_format: str) -> bool:
     return bool(re.search(r"%[-_0]?[YyGCmbBhdejcxDFvs+]", date_format))
 
 
+def fits(stamps: pl.Series, date_format: str) -> bool:
+    """Whether the format reads any of the first stamps."""
+    return _by_python(stamps.head(_PROBED_ROWS), date_format).count() > 0
+
+
 def in_iso(stamps: pl.Series, date_format: str) -> pl.Series:
     """The stamps rewritten in ISO 8601. Those that do not fit the format are marked with "#"."""
     if not re.search(r"%[-_0]?[YyGgcxDFvs+]", date_format):

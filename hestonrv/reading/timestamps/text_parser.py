@@ -13,7 +13,7 @@ from hestonrv.reading.series import Guess
 from hestonrv.reading.table import RawTable, listed
 from hestonrv.reading.timestamps import cutting, date_order
 from hestonrv.reading.timestamps.instants import NO_TIME, Instants, from_datetimes, gathered
-from hestonrv.reading.timestamps.stated_format import in_iso
+from hestonrv.reading.timestamps.stated_format import fits, in_iso
 from hestonrv.reading.timestamps.suffixes import Suffix, read_suffix
 from hestonrv.reading.timestamps.time_of_day import MICROS, BareClock
 
@@ -29,7 +29,7 @@ class TextParser:
         self._table, self._format, self._day = table, options.date_format, day
         self._clock = clock or BareClock()
         if self._format:  # which says what the digits mean
-            self._format, self._clock = "%Y-%m-%d " * bool(day) + self._format, BareClock(self._clock.digits)
+            self._clock = BareClock(self._clock.digits)
         self.order = options.date_order
         self._dates: dict[str, int] = {}
         self._suffixes: dict[str, int] = {}
@@ -37,10 +37,7 @@ class TextParser:
         self._first_seen: dict[int, None] = {}
 
     def add(self, columns: list[pl.Series]) -> None:
-        if self._day:
-            columns = [pl.repeat(self._day, len(columns[0]), eager=True), *columns]
-        text = cutting.joined(columns[:-1] if self._clock.unit else columns, self._clock.digits)
-        text = in_iso(text, self._format) if self._format else text
+        text = self._stamps(columns)
         parts = cutting.taken_apart(text, self._dates, self._suffixes)
         if self._clock.unit:
             parts = parts._replace(micros=_counted_since_midnight(columns[-1], self._clock.unit))
@@ -48,6 +45,19 @@ class TextParser:
         self._first_seen |= dict.fromkeys(parts.date[np.diff(parts.date, prepend=-1) != 0].tolist())
         if len(self._dates) + len(self._suffixes) > _MAX_DATES:
             raise self._table.error(f"cannot read times such as {text[-1]!r}. Give their --date-format.")
+
+    def _stamps(self, columns: list[pl.Series]) -> pl.Series:
+        """One text a row. A stated format is that of all the columns, or of the date or the time alone."""
+        digits, form = self._clock.digits, self._format
+        if not form:
+            day = [pl.repeat(self._day, len(columns[0]), eager=True)] if self._day else []
+            return cutting.joined(day + (columns[:-1] if self._clock.unit else columns), digits)
+        if self._day:
+            times = in_iso("2000 " + cutting.joined(columns, digits), "%Y " + form)
+            return self._day + times.str.strip_prefix("2000-01-01")
+        if len(columns) > 1 and fits(dates := as_text(columns[0]), form):
+            return cutting.joined([in_iso(dates, form), *columns[1:]], digits)
+        return in_iso(cutting.joined(columns, digits), form)
 
     @cached_property
     def _days(self) -> NDArray[np.int64]:
@@ -100,6 +110,11 @@ class TextParser:
             raise self._table.error(
                 f"the dates do not show whether the day or the month comes first. For {texts[row]!r}, "
                 f"give {choices}."
+            )
+        if date_order.half_converted(self._days[list(self._first_seen)], orders[0]):
+            raise self._table.error(
+                "a spreadsheet has swapped day and month in the dates up to the 12th, and kept the later "
+                "ones as text. Use the original file, or import it with the dates as text."
             )
         row = int((days[:, 0] != date_order.NO_DAY).argmax())
         text, day = texts[row].strip(), str(np.datetime64(int(days[row, 0]), "D"))

@@ -1,21 +1,24 @@
 """Times of day that stand apart from their date, and the date in a file's name that may go with them."""
 
 import re
-from contextlib import suppress
-from datetime import date
 from pathlib import PurePath
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from hestonrv._durations import DAY, HOUR, SECOND
 from hestonrv.reading.columns.cells import MOST, all_numbers, filled, plain_values, share
+from hestonrv.reading.timestamps.date_order import NO_DAY, readings
 
 MICROS = {"s": SECOND, "ms": SECOND // 1000, "us": 1, "ns": 1e-3, "days": DAY, "excel": DAY}
 CLOCK_TEXT = r"^\d\d?(:\d\d|[.]\d\d[:.]\d\d|[ -]?[AaPp]\.?[Mm]\b)"
 _VALID_DIGITS = r"^([01]\d|2[0-4])([0-5]\d){0,2}(\d{3})?$"
 _CLOCKLIKE = 0.9  # of the cells valid as HHMMSS. Of counts of seconds, at most 6 in 10 are.
-_DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?!\d)")
+_DATE_IN_NAME = re.compile(
+    r"(?<!\d)(\d{8}|\d{4}([-_./])\d\d\2\d\d|\d\d([-_.])\d\d\3\d{4}|\d\d[-_]?[A-Za-z]{3}[-_]?\d{4})(?!\d)"
+)
+_NESTED_DATE = re.compile(r"\d{4}/\d\d/\d\d\b")
 
 
 class BareClock(NamedTuple):
@@ -58,12 +61,19 @@ def valid_share(cells: pl.Series, digits: int | None) -> float:
 
 
 def date_in_name(name: str) -> str | None:
-    """The one date in the name of a file, or else of its folder, in ISO 8601."""
-    for part in PurePath(name).parts[:-3:-1]:
-        days = set()
-        for year, _, month, day in _DATE_IN_NAME.findall(part):
-            with suppress(ValueError):
-                days.add(date(int(year), int(month), int(day)).isoformat())
-        if days:
-            return days.pop() if len(days) == 1 else None
+    """The one date in the name of a file, or else of its folders, as in 2021/03/15/SPY.csv.
+
+    It is in ISO 8601 unless day and month come first, whose order is then settled as for any date.
+    """
+    parts = PurePath(name).parts
+    for text in (*parts[:-3:-1], *_NESTED_DATE.findall("/".join(parts[-4:]))):
+        dates = set()
+        for found, *_ in _DATE_IN_NAME.findall(text):
+            days, digits = set(readings(found.replace("_", "-"))), re.sub(r"\D", "", found)
+            if len(days) > 1:
+                dates.add(f"{digits[:2]}-{digits[2:4]}-{digits[4:]}")
+            elif NO_DAY not in days:
+                dates.add(str(np.datetime64(days.pop(), "D")))
+        if dates:
+            return dates.pop() if len(dates) == 1 else None
     return None

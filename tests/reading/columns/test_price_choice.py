@@ -53,9 +53,13 @@ def test_other_negative_prices_are_handed_on(read, values):
     np.testing.assert_array_equal(read(csv("date,close", DAYS, values)).price, values)
 
 
-def test_quotes_keep_their_spread_and_venue(read, small_blocks):
+def test_quotes_keep_their_venue(read, small_blocks):
     venues = np.array(["N", "P", "T"])[SIZE % 3]
     series = read(csv("time,EX,BID,ASK", MILLIS, venues, LOW, HIGH))
-    np.testing.assert_allclose(series.spread, HIGH - LOW)
     np.testing.assert_array_equal(np.array(series.venues)[series.venue], venues)
     assert read(csv("time,EX,BID,ASK", MILLIS, "N", LOW, HIGH)).venue is None
+
+
+def test_crsp_prices_may_all_be_midpoints(read):
+    np.testing.assert_array_equal(read(csv("date,PRC", DAYS, -PRICE)).price, PRICE)
+    np.testing.assert_array_equal(read(csv("date,close", DAYS, -PRICE)).price, -PRICE)

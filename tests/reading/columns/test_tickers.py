@@ -9,7 +9,7 @@ from reading.daily import DAYS, LOW, MILLIS, OPEN, OTHER, PRICE, SIZE, N, csv
 from reading.hourly import folder
 
 from hestonrv.errors import DataError
-from hestonrv.reading import ReadOptions, read_prices
+from hestonrv.reading import ReadOptions, read_prices, read_tickers
 from hestonrv.reading.columns.tickers import tickers_of_files
 
 
@@ -101,7 +101,20 @@ def test_contracts_read_as_one_series_keep_their_symbols(tmp_path):
         (["BTC-5m-2025-01.zip", "2020-01-02_SPY.csv", "2002.csv"], ["BTC-5m", "SPY", "2002"]),
         (["AAA/prices.csv", "BBB/prices.csv"], ["AAA", "BBB"]),
         (["AAA/2020.csv", "AAA/2021.csv", "BBB/2020.csv"], ["AAA", "AAA", "BBB"]),
+        (["symbol=AAA/year=2020/a1.parquet", "symbol=BBB/year=2020/f7.parquet"], ["AAA", "BBB"]),
     ],
 )
 def test_the_ticker_in_a_path(names, tickers):
     assert tickers_of_files(names) == tickers
+
+
+@pytest.mark.parametrize(
+    ("text", "ticker"),
+    [
+        (csv(two_rows("HIGH", "CLOSE"), DAYS, OTHER, PRICE, OTHER - 1, LOW, OTHER, OPEN), "CLOSE"),
+        (csv("Date,AAA,BID,CCC", DAYS, OTHER, PRICE, OTHER), "BID"),
+    ],
+    ids=["CLOSE", "BID"],
+)
+def test_a_ticker_may_be_called_like_a_price(text, ticker):
+    np.testing.assert_array_equal(read_tickers(io.StringIO(text))[ticker].price, PRICE)

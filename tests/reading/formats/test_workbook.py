@@ -4,9 +4,11 @@ import zipfile
 from datetime import datetime, timedelta
 
 import numpy as np
+import pandas as pd
 import pytest
 import xlsxwriter
 import xlwt
+from reading.daily import DAYS, PRICE
 from reading.hourly import PRICES, TIMES, assert_whole, csv, workbook, zipped
 
 from hestonrv.errors import DataError
@@ -113,6 +115,28 @@ def test_a_stray_cell_far_out_is_refused_before_it_is_loaded(read):
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         sheet = book.add_worksheet()
         sheet.write("A1", "time")
-        sheet.write("BZ500000", "oops")
-    with pytest.raises(DataError, match="reaches to cell BZ500000"):
+        sheet.write("XFD5000", "oops")
+    with pytest.raises(DataError, match="reaches to cell XFD5000"):
         read(content.getvalue())
+
+
+@pytest.mark.parametrize("layout", ["fields above", "tickers above", "tickers left", "times left"])
+def test_cells_that_pandas_merges_hold_for_all_their_rows_and_columns(layout):
+    bars = pd.DataFrame({"Open": PRICES - 1, "Close": PRICES}, pd.Index(TIMES, name="Date"))
+    frame = pd.concat({"AAA": 2 * bars, "BBB": bars}, names=["Ticker"], axis=int("above" in layout))
+    if layout in ("fields above", "times left"):
+        axis = int("above" in layout)
+        frame = frame.swaplevel(axis=axis).sort_index(axis=axis)
+    content = io.BytesIO()
+    frame.to_excel(content, engine="xlsxwriter")
+    assert_whole(read_tickers(io.BytesIO(content.getvalue()))["BBB"])
+
+
+def test_dates_that_a_spreadsheet_has_half_swapped_are_refused(read):
+    def sheet(typed):
+        cells = [f"{day:%d/%m/%Y}" if day.day > 12 else typed(day) for day in DAYS.tolist()]
+        return workbook({"prices": zip(cells, PRICE, strict=True)})
+
+    with pytest.raises(DataError, match="swapped day and month"):
+        read(sheet(lambda day: datetime(day.year, day.day, day.month)))
+    np.testing.assert_array_equal(read(sheet(lambda day: day)).time, DAYS)

@@ -1,7 +1,7 @@
 from datetime import datetime, timedelta, timezone
 
 import pytest
-from reading.stamped import table
+from reading.stamped import TWO_DAYS, table
 
 from hestonrv.errors import DataError
 
@@ -62,3 +62,9 @@ def test_loose_stamps_zones_and_centuries(read, stamp, form, expected):
 def test_a_format_that_does_not_serve_is_named(read, form, message):
     with pytest.raises(DataError, match=message):
         read(table("2021-03-04"), date_format=form)
+
+
+@pytest.mark.parametrize("clock", ["%H:%M", "%H%M", "%I:%M %p"])
+def test_a_format_may_be_that_of_the_date_alone(read, clock):
+    text = table(*(time.strftime(f"%d%m%y,{clock}") for time in TWO_DAYS), header="date,time,price")
+    assert read(text, date_format="%d%m%y").time.tolist() == TWO_DAYS

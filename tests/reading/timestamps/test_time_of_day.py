@@ -73,3 +73,15 @@ def test_without_one_date_the_message_asks_for_it(tmp_path, name, form):
     with pytest.raises(DataError, match=r"date in the file's name.* SPY_2021-03-15\.csv"):
         read_prices(tmp_path)
     assert read_prices((tmp_path / name).rename(tmp_path / "SPY_2021-03-15.csv")).time.tolist() == DAY
+
+
+@pytest.mark.parametrize(
+    "name", ["A_{:%d-%m-%Y}.csv", "{:%m%d%Y}.csv", "A{:%d%b%Y}.csv", "{:%Y/%m/%d}/A.csv"]
+)
+def test_other_ways_to_put_the_date_in_a_path(tmp_path, name):
+    days = [[time - timedelta(days=4) for time in DAY], DAY]  # the 11th alone fits two orders
+    for day in days:
+        path = tmp_path / name.format(day[0])
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(table(*map(seconds, day)))
+    assert read_prices(tmp_path).time.tolist() == days[0] + days[1]
