@@ -27,7 +27,7 @@ _LIMIT = "Thin lines are the exact limiting bias of the paper's estimator, where
 _THEORY = f"{_LIMIT} For θ they are the exact RMSE with a stationary V."
 _PANELS_A_LINE = 3
 _TALLEST = 30  # inches
-_WIDEST_LINEAR_RANGE = 50  # the least value is then under 2% of the axis
+_WIDEST_LINEAR_RANGE = 33  # the least value is then under 3% of the axis
 _FROM_RETURNS = {each.name for each in Heston.parameters} - {*MAIN_PARAMETERS}
 _OF_Y_ALONE = ("J_rule", "measure")
 
