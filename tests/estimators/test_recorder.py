@@ -83,7 +83,7 @@ def test_fixed_lags_accept_a_path_that_no_memory_could_hold():
 @pytest.mark.parametrize(
     ("one", "windows", "delta", "message"),
     [
-        (Request("mle"), 100, 0.1, "no estimator 'mle'"),
+        (Request("gmm"), 100, 0.1, "no estimator 'gmm'"),
         (Request("paper", 100), 100, 0.1, "leaves no pairs"),
         (Request("paper", 0), 100, 0.1, "at least 1 "),
         (Request("corrected", 3), 100, 0.025, "at least 4 windows"),

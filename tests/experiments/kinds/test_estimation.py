@@ -81,7 +81,7 @@ def test_the_slower_factor_is_the_second_whichever_the_config_calls_so():
 
 
 def test_terms_left_out_are_announced(tmp_path):
-    model = {"mu": [0, 0.125], "kappa": 0.1, "theta": 0.25, "gamma": 0.1}
+    model = {"mu": [0, 0.125], "kappa": 0.1, "theta": 0.25, "gamma": 0.1, "rho": 0}
     study = fits(model, eps=1, J=1, regimes={"long": {"N": 20_000}}, estimators="qmle", paths=2)
     assert "mu = 0.125: The estimator 'qmle' leaves out" in warned(tables(study, tmp_path))
 
