@@ -27,16 +27,18 @@ ONE = {"Feller holds": Heston(5, 0.04, 0.5, -0.5), "Feller fails": Heston(12, 0.
 SEEN = {"J = 78": (78, True), "J = 78, no returns": (78, False), "J = 6": (6, True), "closes": (1, True)}
 
 
-def samples(model: Heston, J: int, returns: bool, years: int, paths: int) -> Iterator[Observations]:
+def samples(
+    model: Heston, J: int, returns: bool, years: int, paths: int, seed: int
+) -> Iterator[Observations]:
     sampling = Sampling(DAY, J, 252 * years, DAY)
-    drawn = simulate_paths(model, sampling, paths=paths, seed=1)
+    drawn = simulate_paths(model, sampling, paths=paths, seed=seed)
     for y, r in zip(drawn.y, drawn.returns, strict=True):
         yield Observations(y if J > 1 else None, r if returns else None, Design.of(sampling))
 
 
 def bias(paths: int) -> None:
     for name, model in TWO.items():
-        fits = [TwoFactor().fit(each) for each in samples(model, 78, True, 20, paths)]
+        fits = [TwoFactor().fit(each) for each in samples(model, 78, True, 20, paths, seed=2)]
         print(f"\n{name}, 20 years, J = 78: warranted in {np.mean([bool(f.warranted) for f in fits]):.0%}")
         print(f"{'':8}{'truth':>8}{'median / truth':>16}{'spread':>8}{'coverage':>10}")
         for key in (*search.FIRST, *search.SECOND):
@@ -50,7 +52,7 @@ def size(paths: int) -> None:
     print(f"\nOne-factor samples of 10 years in which a second is found, of {paths}")
     for name, model in ONE.items():
         for seen, (J, returns) in SEEN.items():
-            scaled = map(Scaled.of, samples(model, J, returns, 10, paths))
+            scaled = map(Scaled.of, samples(model, J, returns, 10, paths, seed=1))
             found = sum(bool(search.support(data, search.one_factor(data).values)) for data in scaled)
             print(f"{name:14}{seen:20}{found:4}", flush=True)
 

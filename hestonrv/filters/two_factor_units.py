@@ -9,6 +9,7 @@ import numpy as np
 
 from hestonrv._arrays import Floats
 from hestonrv.errors import EstimationError
+from hestonrv.filters.grid.readings import Readings
 from hestonrv.filters.observations import Observations
 
 # `noise` is the variance of Y over the window's average of V.
@@ -23,7 +24,7 @@ class Scaled:
     Attributes
     ----------
     y, returns
-        Y is without the square of the window's own return, which would otherwise be counted twice.
+        Where J is known, Y is without the window's own return, as in `Readings`.
     unit
         The variance that counts as 1.
     gap
@@ -48,36 +49,26 @@ class Scaled:
     def of(cls, observations: Observations, unit: float | None = None) -> Self:
         """By default the unit comes from the observations themselves."""
         unit = unit or usual_variance(observations)
-        eps, J = observations.design.eps, observations.design.J
-        y, returns = (
-            np.full(len(observations), np.nan) if each is None else each
-            for each in (observations.y, observations.returns)
-        )
-        stretch = np.ones(len(y))
-        if J is not None and J >= 2:
-            own = observations.own_returns
-            own = returns / observations.return_scale if own is None else own
-            stretch = np.where(np.isnan(own), 1.0, J / (J - 1))
-            y = np.maximum(y - np.nan_to_num(own) ** 2 / (J * eps), 0.0)
+        design, eps = observations.design, observations.design.eps
+        returns = np.full(len(observations), np.nan) if observations.returns is None else observations.returns
+        if design.J is None:  # inferring J would let later windows change earlier ones
+            observations = replace(observations, returns=None, own_returns=None)
+        readings = Readings.of(observations)
+        y = readings.y / unit
         move = observations.return_scale * math.sqrt(unit * eps)
         factor = (1 / eps, unit, math.sqrt(unit / eps), 1.0)
         return cls(
-            y=y * stretch / unit,
+            y=y,
             returns=returns / move,
             unit=unit,
-            gap=max(observations.design.delta / eps - 1, 0.0),
+            gap=design.gap / eps,
             drag=move / 2 if observations.log_returns else 0.0,
-            constants=~np.isnan(y) * np.log(stretch / unit) - ~np.isnan(returns) * math.log(move),
+            constants=readings.jacobian + np.nan_to_num(np.log(y)) - ~np.isnan(returns) * math.log(move),
             sizes=dict(zip(NAMES, (*factor, *factor, move / eps, 1.0), strict=True)),
         )
 
     def __len__(self) -> int:
         return len(self.y)
-
-    def head(self, windows: int) -> Self:
-        """The first windows alone, in the same units."""
-        y, returns, constants = (each[:windows] for each in (self.y, self.returns, self.constants))
-        return replace(self, y=y, returns=returns, constants=constants)
 
     @property
     def has_y(self) -> bool:

@@ -1,14 +1,13 @@
 """Prices in, forecasts out. They are read and prepared as for a fit."""
 
-import sys
 from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from hestonrv._arrays import Ints
+from hestonrv._progress import progress_bar
 from hestonrv.errors import HestonWarning, UnexplainedWindowWarning
 from hestonrv.forecasting.backtest import FEWEST_CASES, Backtest, walk_forward
 from hestonrv.forecasting.bands import FEWEST_SPANS
@@ -159,14 +158,7 @@ def _backtest(request: Request, prices: PriceSeries, first: int, progress: bool)
     settings = learn_from_first(prices, first, request.fit.preparing_for(prices), Ledger())
     prepared = apply(prices, settings, Ledger())
     series, first = prepared.series, max(first, prepared.learnt)
-    with tqdm(
-        total=1,
-        desc="backtest",
-        bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
-        mininterval=0.2 if sys.stderr.isatty() else 10,  # spare a log file
-        leave=False,
-        disable=not progress,
-    ) as bar:
+    with progress_bar("backtest", 1, progress) as bar:
         return walk_forward(
             _history(series),
             series.time,

@@ -19,7 +19,7 @@ from hestonrv.filters.two_factor_units import Scaled
 from hestonrv.model import Factor, Heston
 
 _SHORT_OF_THE_TOP = 0.5  # in log likelihood: a standard error
-_DOUBTED = 1 / 3  # of a correction counts as error, since the bias is measured at mere estimates
+_DOUBTED = 0.5  # of a correction counts as error, since the bias is measured at mere estimates
 _WIDEST = 10.0  # in a logarithm: an interval this wide already says that the data leave the parameter open
 
 
