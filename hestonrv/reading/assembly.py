@@ -9,8 +9,8 @@ from hestonrv._durations import DAY, HOUR, MINUTE, SECOND
 from hestonrv.reading.columns import price_choice, value_patterns
 from hestonrv.reading.columns.vocabulary import BAR_ROLES, words
 from hestonrv.reading.options import ReadOptions
-from hestonrv.reading.rows import TickerRows
 from hestonrv.reading.series import Guess, Kind, PriceSeries
+from hestonrv.reading.ticker_rows import TickerRows
 from hestonrv.reading.timestamps import row_order
 
 _ROWS_FOR_KIND = 10_000
@@ -38,7 +38,8 @@ def assemble(rows: TickerRows, options: ReadOptions) -> PriceSeries:
     _sort(rows)
     _cut_to_period(rows, options)
     label, price_guess = _settle_price(rows, options)
-    _check_one_series(rows, options)
+    if options.ticker_column is None:
+        _check_one_series(rows)
     if options.price_column is None and label is not None and options.returns is None:
         _check_price(rows, label)
 
@@ -76,9 +77,7 @@ def assemble(rows: TickerRows, options: ReadOptions) -> PriceSeries:
 
 
 def _wall_clock(values: dict[str, np.ndarray]) -> np.ndarray:
-    return (
-        values["time"] + values["utc_offset"] * np.int64(SECOND) if "utc_offset" in values else values["time"]
-    )
+    return values["time"] + values.get("utc_offset", 0) * np.int64(SECOND)
 
 
 def _sort(rows: TickerRows) -> None:
@@ -104,9 +103,8 @@ def _sort(rows: TickerRows) -> None:
         )
         back = row_order.steps_back(values["time"])
     if len(back):
-        rows.notes.append(
-            f"rows were sorted: the time steps back in {len(back):,} place{'s' * (len(back) > 1)}"
-        )
+        places = f"{len(back):,} place{'s' * (len(back) > 1)}"
+        rows.notes.append(f"rows were sorted: the time steps back in {places}")
         rows.keep(np.argsort(values["time"], kind="stable"))
 
 
@@ -140,9 +138,8 @@ def _settle_price(rows: TickerRows, options: ReadOptions) -> tuple[str | int | N
         values["price"] = values["price"] / rows.columns.divisor
     price_choice.drop_marking_signs(values, str(close), rows.notes)
     if "total_returns" in values:
-        if (
-            adjusted := price_choice.adjusted_by_returns(values["price"], values.pop("total_returns"))
-        ) is not None:
+        adjusted = price_choice.adjusted_by_returns(values["price"], values.pop("total_returns"))
+        if adjusted is not None:
             values["adjusted"] = adjusted
             price_choice.adjust_across_splits(values, close_is_stated=False)
             return close, f"{close} (without the splits that {rows.label('total_returns')} shows)"
@@ -163,20 +160,17 @@ def _kind_of_rows(rows: TickerRows) -> Kind:
     return "trades" if "volume" in rows.values and not regular else "prices"
 
 
-def _check_one_series(rows: TickerRows, options: ReadOptions) -> None:
+def _check_one_series(rows: TickerRows) -> None:
     """Bars and daily values come one a time. Ticks may crowd, but then they are close in price."""
     values = rows.values
     time, main = values["time"], values.get("realized", values["price"])
     step = (len(time) // _PAIRS_COMPARED) | 1  # odd, as two tickers alternate
     before, after = slice(0, -1, step), slice(1, None, step)
-    once_a_time = (
-        "high" in values or rows.columns.main in ("realized", "returns") or not (time[before] % DAY).any()
-    )
+    daily = not (time[before] % DAY).any()
+    once_a_time = daily or "high" in values or rows.columns.main in ("realized", "returns")
     span, tolerance, share, fewest = _BARS_APART if once_a_time else _TICKS_APART
     together = time[after] - time[before] <= span
-    if options.ticker_column is not None or np.count_nonzero(together) < max(
-        fewest, _SHARING_A_TIME * len(together)
-    ):
+    if np.count_nonzero(together) < max(fewest, _SHARING_A_TIME * len(together)):
         return
     apart = np.abs(main[after] - main[before]) > tolerance * np.abs(main[before])
     if np.mean(apart[together]) > share:

@@ -73,14 +73,10 @@ def find_layouts(
 
 
 def _lobster_trades(table: RawTable, options: ReadOptions) -> PriceColumns | None:
-    trades = lobster.trade_columns(table) if options.returns is None and options.realized is None else None
-    if trades and options.price_column is not None:
-        return (
-            trades
-            if table.find_several(options.price_column, "--price-column")[0] == trades.roles["price"]
-            else None
-        )
-    return trades
+    if (options.returns, options.realized) != (None, None) or not (trades := lobster.trade_columns(table)):
+        return None
+    stated = trades.roles["price"] if options.price_column is None else options.price_column
+    return trades if table.find_several(stated, "--price-column")[0] == trades.roles["price"] else None
 
 
 def _wide_groups(whole: PriceFinder, any_column: bool) -> dict[str, list[int]]:

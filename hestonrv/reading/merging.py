@@ -16,6 +16,7 @@ _SAME_LEVEL = 0.25  # log jump from one file to the next, above which their name
 _NEAR_IN_TIME = 0.05  # the same, where they cover one period but share no stamp
 _EDGE_ROWS, _EDGE_PRICES = 50, 3  # a file's level at its end is the median of so many prices among these rows
 _ROWS_FOR_SPACING = 1000
+_SHORTEST_DAY = np.timedelta64(23, "h")  # when the clocks go forward
 _LABEL_FIELDS = {"symbol": "symbols", "venue": "venues"}
 _ONE_SERIES = "Give the files of one series only, choose them by name with --ticker, or give --each-ticker."
 
@@ -101,13 +102,8 @@ def _check_alike(parts: list[tuple[str, PriceSeries]]) -> None:
             raise DataError(f"of {both}, one is daily and one intraday. {_ONE_SERIES}")
         before, after = series.price[-_EDGE_ROWS:], following.price[:_EDGE_ROWS]
         before, after = before[before > 0][-_EDGE_PRICES:], after[after > 0][:_EDGE_PRICES]
-        if (
-            len(before)
-            and len(after)
-            and not series.from_returns
-            and series.time[-1] < following.time[0]
-            and _stem(name) != _stem(next_name)
-        ):
+        follows = series.time[-1] < following.time[0] and _stem(name) != _stem(next_name)
+        if follows and len(before) and len(after) and not series.from_returns:
             last, first = np.median(before), np.median(after)
             if abs(np.log(first / last)) > _SAME_LEVEL:
                 raise DataError(
@@ -117,7 +113,7 @@ def _check_alike(parts: list[tuple[str, PriceSeries]]) -> None:
 
 def _is_daily(series: PriceSeries) -> bool | None:
     steps = np.diff(series.time[:_ROWS_FOR_SPACING])
-    return bool(np.median(steps) >= np.timedelta64(23, "h")) if len(steps) > 2 else None
+    return bool(np.median(steps) >= _SHORTEST_DAY) if len(steps) > 2 else None
 
 
 def _stem(name: str) -> list[str]:

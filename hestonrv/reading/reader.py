@@ -12,11 +12,11 @@ from hestonrv.reading.columns.tickers import tickers_of_files
 from hestonrv.reading.merging import merge
 from hestonrv.reading.options import ReadOptions
 from hestonrv.reading.returns import compounded
-from hestonrv.reading.rows import TickerRows
 from hestonrv.reading.scan import SEVERAL_TICKERS
 from hestonrv.reading.series import PriceSeries
 from hestonrv.reading.survey import Survey
 from hestonrv.reading.table import listed
+from hestonrv.reading.ticker_rows import TickerRows
 
 _MAX_NOTES = 20  # a folder may give one for each of its files
 

@@ -12,8 +12,8 @@ from hestonrv.reading.columns.numbers import garbled, to_numbers
 from hestonrv.reading.columns.vocabulary import ticker_key
 from hestonrv.reading.layout import Layout
 from hestonrv.reading.options import ReadOptions
-from hestonrv.reading.rows import TickerRows
 from hestonrv.reading.table import NothingToRead, RawTable, listed
+from hestonrv.reading.ticker_rows import TickerRows
 from hestonrv.reading.timestamps.time_finder import time_parser
 
 SEVERAL_TICKERS = (
@@ -67,9 +67,8 @@ class Scan:
             text = pl.col(map(str, {time[0], *self._mains})).cast(pl.String).str.strip_chars(" \t\x03")
             block = block.filter(pl.any_horizontal(text != ""))  # blank lines are not worth a note
         if self._only:
-            block = block.filter(
-                to_numbers(block[str(self._only[0])], ".").cast(pl.Int64).is_in(self._only[1])
-            )
+            column, wanted = self._only
+            block = block.filter(to_numbers(block[str(column)], ".").cast(pl.Int64).is_in(wanted))
         if "ticker" in labels and not block.is_empty():
             block = self._of_tickers(block, labels["ticker"])
         if block.is_empty():
@@ -131,10 +130,8 @@ class Scan:
         """The rows of each ticker, in the order of the file. Nothing is kept here that they hold."""
         instants = self.parser.finish()
         types = {"line": np.int32, "ragged": bool} | dict.fromkeys(self.layout.labels, np.int32)
-        arrays = {
-            key: np.frombuffer(self._stored.pop(key), types.get(str(key), float))
-            for key in list(self._stored)
-        }
+        stored = self._stored
+        arrays = {key: np.frombuffer(stored.pop(key), types.get(str(key), float)) for key in list(stored)}
         arrays["time"] = instants.micros
         if instants.utc_offset is not None:
             arrays["utc_offset"] = instants.utc_offset

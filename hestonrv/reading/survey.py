@@ -2,7 +2,8 @@
 
 import os
 import re
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from typing import Any
 
 from hestonrv.errors import DataError
@@ -12,7 +13,7 @@ from hestonrv.reading.formats.file import File, Sheets
 from hestonrv.reading.formats.folders import Intake
 from hestonrv.reading.formats.frames import object_table
 from hestonrv.reading.formats.registry import format_of
-from hestonrv.reading.formats.sources import Source, find_sources
+from hestonrv.reading.formats.sources import files_in, find_sources, name_of
 from hestonrv.reading.layout import Layout, find_layouts
 from hestonrv.reading.limits import Budget, TooLarge
 from hestonrv.reading.options import EVERY_SHEET, ReadOptions
@@ -43,8 +44,11 @@ class Survey:
         if all(isinstance(item, str | os.PathLike) or hasattr(type(item), "read") for item in given):
             # Each file may be a ticker of its own, and then no format makes another one spare.
             intake = Intake(self._budget, self.notes, lambda: 0 if each_ticker else len(self.scans))
-            for found in find_sources(given, intake):
-                self._add_source(found, intake)
+            for place, doubtful in find_sources(given, intake):
+                with self._tolerant(name_of(place)), closing(files_in(place, doubtful, intake)) as files:
+                    for file in files:
+                        with self._tolerant(file.name, file.doubtful), explained(file.name):
+                            self._add_file(file)
         else:
             self.scans = self._scanned(object_table(source, self._budget))
         if not self.scans:
@@ -55,28 +59,20 @@ class Survey:
         self.notes += [f"passed over {error}" for error in self._passed_over]
         self._share_date_order()
 
-    def _add_source(self, source: Source, intake: Intake) -> None:
+    @contextmanager
+    def _tolerant(self, name: str, doubtful: bool = False) -> Iterator[None]:
+        """Go on after a file's error, if the others can do without it."""
         try:
-            with closing(source.files(intake)) as files:
-                for file in files:
-                    try:
-                        with explained(file.name):
-                            self._add_file(file)
-                    except DataError as error:
-                        self._fail(file.name, error, file.doubtful)
+            yield
+        except TooLarge:
+            raise
         except DataError as error:
-            self._fail(source.name, error, doubtful=False)
-
-    def _fail(self, name: str, error: DataError, doubtful: bool) -> None:
-        if isinstance(error, TooLarge):
-            raise error
-        empty = isinstance(error, NothingToRead)
-        if self._each_ticker and not (doubtful and (empty or isinstance(error, NoPrices))):
-            self.failed_files[name] = error
-        elif doubtful or empty:
-            self._passed_over.append(error)
-        else:
-            raise error
+            if self._each_ticker and not (doubtful and isinstance(error, NothingToRead | NoPrices)):
+                self.failed_files[name] = error
+            elif doubtful or isinstance(error, NothingToRead):
+                self._passed_over.append(error)
+            else:
+                raise
 
     def _add_file(self, file: File) -> None:
         sheets = self._wanted(file.name, format_of(file).sheets(file, self._options, self._budget))
@@ -99,9 +95,8 @@ class Survey:
                 "--sheet, take them all with --each-ticker, or give --sheet all if they are one series."
             )
         if empty and self._options.ticker is None:
-            self.notes.append(
-                f"{file.name}: found no prices in {listed([s for s in sheets if s not in read])}"
-            )
+            without = [sheet for sheet in sheets if sheet not in read]
+            self.notes.append(f"{file.name}: found no prices in {listed(without)}")
         for sheet, scans in read.items():
             if isinstance(scans, list):
                 self._keep(scans, sheet, alone=len(read) == 1)
@@ -133,9 +128,7 @@ class Survey:
 
     def _scanned(self, table: RawTable) -> list[Scan]:
         family = table.name if self._options.ticker else re.sub(r"\d", "", table.name)
-        seen = self._layouts.setdefault(
-            (family, table.separator, str(table.sample.dtypes), str(table.header)), []
-        )
+        seen = self._layouts.setdefault((family, table.separator, str(table.sample.dtypes), *table.names), [])
         if seen[-_SETTLED_AFTER:] != seen[-1:] * _SETTLED_AFTER or not seen:
             seen.append(find_layouts(table, self._options, self._each_ticker))
         layouts, failures = seen[-1]

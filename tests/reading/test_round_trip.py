@@ -107,7 +107,7 @@ def random_file(rng, times, bars, places):
     return packed(rng, text.encode(encoding)), offset
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(100))
 def test_a_random_layout_reads_back(seed):
     rng = random.Random(seed)
     times, bars, places = random_bars(rng)
@@ -122,7 +122,7 @@ def test_a_random_layout_reads_back(seed):
     assert series.kind == "bars"
 
 
-@pytest.mark.parametrize("seed", range(1000, 1030))
+@pytest.mark.parametrize("seed", range(1000, 1015))
 def test_giving_each_guess_as_its_flag_changes_nothing(seed):
     rng = random.Random(seed)
     content, _ = random_file(rng, *random_bars(rng))

@@ -49,9 +49,7 @@ def _cut(name: str, ticker_first: bool) -> Heading:
     """The longest field of known words that leaves a ticker."""
     name = re.sub(r"[()\[\]<>'\"]", "", name).strip()
     sides = [(name[: joint.start()], name[joint.end() :]) for joint in _JOINT.finditer(name)]
-    choices = (
-        [Heading(right, left) for left, right in sides] if ticker_first else map(Heading._make, sides[::-1])
-    )
+    choices = [Heading(*pair[::-1]) for pair in sides] if ticker_first else map(Heading._make, sides[::-1])
     return next((h for h in choices if is_known(h.field) and words(h.ticker)), Heading(name))
 
 
@@ -62,6 +60,6 @@ def _is_ticker(heading: Heading, beside_unknown: bool) -> bool:
         return not _LEVEL.fullmatch(heading.ticker) and role not in ("date", "time", "volume", "bid", "ask")
     may_be_close = role != "close" or "close" in words(heading.field)  # "Price CLOSE" is a field
     stands_out = heading.ticker.isupper() and not heading.field.isupper() and may_be_close
-    return (stands_out and (beside_unknown or role not in ("bid", "ask"))) or (
-        beside_unknown and role in BAR_ROLES and heading.meaning.role not in ("bid", "ask")
-    )
+    if beside_unknown:
+        return stands_out or (role in BAR_ROLES and heading.meaning.role not in ("bid", "ask"))
+    return stands_out and role not in ("bid", "ask")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import polars as pl
@@ -11,6 +11,7 @@ from hestonrv._arrays import Floats
 from hestonrv.reading.columns import value_patterns
 from hestonrv.reading.columns.numbers import decimal_mark, garbled, has_percent_signs, to_numbers
 from hestonrv.reading.columns.price_columns import PriceColumns, no_prices, several_prices
+from hestonrv.reading.columns.value_patterns import same_level
 from hestonrv.reading.columns.vocabulary import BAR_ROLES, PRICE_ROLES
 from hestonrv.reading.options import EVERY_COLUMN, ReadOptions
 from hestonrv.reading.table import RawTable
@@ -159,15 +160,12 @@ class PriceFinder:
         roles = {"price": price}
         if price not in self._values:
             return roles
-        if self.table.meanings[price].role in ("close", "last", "price"):
+        if (kind := self.table.meanings[price].role) in ("close", "last", "price"):
             for role in BAR_ROLES:
                 column = self._beside(price, role)
                 if column is not None and self._moves_with(column, price):
                     roles[role] = column
-        if (
-            self.table.meanings[price].role == "close"
-            and (twin := self._beside(price, "adjusted")) is not None
-        ):
+        if kind == "close" and (twin := self._beside(price, "adjusted")) is not None:
             roles["adjusted"] = twin
         if (volume := self._beside(price, "volume")) is not None:
             roles["volume"] = volume
@@ -176,7 +174,7 @@ class PriceFinder:
     def _moves_with(self, column: int, price: int) -> bool:
         """False for the day's open, high or low repeated on every tick."""
         a, b = self._values[column], self._values[price]
-        return value_patterns.same_level(a, b) and len(np.unique(a)) >= _STANDING_STILL * len(np.unique(b))
+        return same_level(a, b) and len(np.unique(a)) >= _STANDING_STILL * len(np.unique(b))
 
     def _price_like(self, *roles: str | None) -> list[int]:
         unknown = self._with_role(*roles)
@@ -185,19 +183,13 @@ class PriceFinder:
         if not moving:
             return columns
         # A short sample may hold a high that never moves.
-        return [
-            c
-            for c in columns
-            if c in moving
-            or value_patterns.same_level(self._values[c], self._values[moving[0]], _RESTING_LEVEL)
-        ]
+        rests = partial(same_level, b=self._values[moving[0]], tolerance=_RESTING_LEVEL)
+        return [column for column in columns if column in moving or rests(self._values[column])]
 
     def _bars(self, columns: list[int]) -> dict[str, int]:
         """The roles of the first four columns, if they are bars; a volume often follows them."""
         four = {column: self._values[column] for column in columns[:4]}
-        if len(four) < 4 or not all(
-            value_patterns.same_level(four[columns[0]], other) for other in four.values()
-        ):
+        if len(four) < 4 or not all(same_level(four[columns[0]], other) for other in four.values()):
             return {}
         if not (bar := value_patterns.as_bars(four, self.descends())):
             return {}
@@ -214,12 +206,10 @@ class PriceFinder:
         if bars := self._bars(columns):
             return PriceColumns(bars)
         returns = [self._values[column] for column in self._return_like()]
-        values = {
-            column: self._values[column]
-            for column in columns
-            if not (returns and all(value_patterns.is_rate_beside(self._values[column], r) for r in returns))
-        }
-        columns = list(values)
+        if returns:
+            rate = value_patterns.is_rate_beside
+            columns = [c for c in columns if not all(rate(self._values[c], other) for other in returns)]
+        values = {column: self._values[column] for column in columns}
         if len(columns) == 2 and not self.table.header and (quotes := value_patterns.as_quotes(values)):
             return PriceColumns({"bid": quotes[0], "ask": quotes[1]})
         if len(columns) > 1:

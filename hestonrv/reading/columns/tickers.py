@@ -40,9 +40,8 @@ def ticker_column(table: RawTable, free: list[int], options: ReadOptions) -> int
                 return column
     for column, text in texts.items():
         nameless = words(table.names[column]) in ([], ["name"], ["stock"], ["asset"])
-        if nameless and (text.str.contains(_TICKER_CELL) & ~text.is_in(_NOT_TICKERS)).sum() > MOST * len(
-            text
-        ):
+        codes = text.str.contains(_TICKER_CELL) & ~text.is_in(_NOT_TICKERS)
+        if nameless and codes.sum() > MOST * len(text):
             named.append(column)
     return next((column for column in named if len(texts[column])), None)
 
@@ -72,10 +71,8 @@ def _may_be_a_ticker(table: RawTable, column: int) -> bool:
     name, role, cells = table.names[column], table.meanings[column].role, table.cells(column)
     field = role not in (None, *BAR_ROLES) and is_known(name) and (not name.isupper() or role == "volume")
     text = as_text(cells).drop_nulls()
-    prose = (
-        text.str.contains(r"\p{L}{2}").sum() > MOST * len(cells)
-        and not text.str.contains("(?i)n/?a|null").any()
-    )
+    missing = text.str.contains("(?i)n/?a|null").any()
+    prose = text.str.contains(r"\p{L}{2}").sum() > MOST * len(cells) and not missing
     return bool(name) and not name.startswith("Unnamed: ") and not field and not prose
 
 

@@ -36,11 +36,8 @@ def moves_like_a_price(values: Floats) -> bool:
         return False
     steps = np.diff(values)
     one_way = len(steps) > 1 and max(np.mean(steps > 0), np.mean(steps < 0)) > _COUNTER_RISES
-    if (
-        one_way
-        and np.all(values == np.rint(values))
-        and (len(steps) > _LONG_RUN or np.all(np.abs(steps) == 1))
-    ):
+    whole = np.all(values == np.rint(values))
+    if one_way and whole and (len(steps) > _LONG_RUN or np.all(np.abs(steps) == 1)):
         return False
     moves = np.sort(log_steps(values))
     return not len(moves) or bool(moves[: len(moves) - len(moves) // _OUTLYING].mean() < _PRICE_STEP)
@@ -61,9 +58,8 @@ def are_returns_of(returns: Floats, prices: Floats) -> bool:
     with np.errstate(divide="ignore", invalid="ignore"):
         misses = np.abs(prices[1:] / prices[:-1] - 1 - returns[1:])
     misses = misses[np.isfinite(misses)]
-    return len(misses) > _LONG_RUN and bool(
-        np.median(misses) < _PRINTED_RETURN < np.nanmedian(np.abs(returns))
-    )
+    enough = len(misses) > _LONG_RUN
+    return enough and bool(np.median(misses) < _PRINTED_RETURN < np.nanmedian(np.abs(returns)))
 
 
 def is_rate_beside(values: Floats, returns: Floats) -> bool:

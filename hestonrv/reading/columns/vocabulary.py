@@ -93,18 +93,12 @@ def meaning(name: str) -> Meaning:
 def meanings(names: Sequence[str]) -> list[Meaning]:
     """The meaning of each name. O, H, L and C count only together, as each alone may be a ticker."""
     found = [meaning(name) for name in names]
-    tickers = [
-        role is None and bool(re.fullmatch(r"[A-Z.]{1,5}", name))
-        for name, (role, _) in zip(names, found, strict=True)
-    ]
+    tickers = [meaning(name).role is None for name in names if re.fullmatch(r"[A-Z.]{1,5}", name)]
     if sum(tickers) >= max(_MANY_TICKERS, _TICKER_SHARE * len(names)):  # then BID and PX are tickers too
         return [Meaning(role if role in ("date", "time") else None) for role, _ in found]
     letters = [name.casefold() for name in names]
     initials = _INITIALS if set("ohlc") <= set(letters) else {}
-    return [
-        Meaning(initials[letter]) if letter in initials else other
-        for other, letter in zip(found, letters, strict=True)
-    ]
+    return [Meaning(initials[key]) if key in initials else it for it, key in zip(found, letters, strict=True)]
 
 
 def is_known(text: str) -> bool:

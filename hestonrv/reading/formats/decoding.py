@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Iterator
+from functools import lru_cache
 
 from hestonrv.errors import DataError
 from hestonrv.reading.columns.vocabulary import known_words
@@ -22,6 +23,7 @@ _BYTE_ORDER_MARKS = {
 _CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1250", "cp1254")
 
 
+@lru_cache(maxsize=1)  # each format that is tried asks again
 def guess_encoding(start: bytes) -> str:
     """The encoding that the bytes declare or fit; of code pages, the one that spells most header words."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():

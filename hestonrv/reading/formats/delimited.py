@@ -19,7 +19,7 @@ from hestonrv.reading.table import SAMPLE_ROWS, NothingToRead, RawTable
 
 # Added to each line as a last field. The column in which it turns up tells how many fields the line had.
 _LINE_END = "\x03"
-_STRAY_CONTROLS = 5  # control characters in a thousand; random bytes have 35
+_STRAY_CONTROLS, _JUDGED_CHARACTERS = 5, 1000  # random bytes have 35 control characters in as many
 
 
 def _file_table(file: File, options: ReadOptions, budget: Budget) -> RawTable:
@@ -70,7 +70,7 @@ def _refuse_other_text(name: str, start: str) -> None:
         raise NothingToRead(f"{name} is empty. Export or fetch it again.")
     if re.match(r"<(!doctype|\?xml|html|table)", start, re.IGNORECASE):
         raise DataError(f"{name} is HTML or XML, perhaps from a failed download. Export the prices as CSV.")
-    if len(re.findall(r"[\x00-\x08]", start[:1000])) > _STRAY_CONTROLS:
+    if len(re.findall(r"[\x00-\x08]", start[:_JUDGED_CHARACTERS])) > _STRAY_CONTROLS:
         raise DataError(f"{name} is not text, nor of a known format. Export it as CSV, or give --encoding.")
 
 

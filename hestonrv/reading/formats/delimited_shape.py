@@ -9,7 +9,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from statistics import median
 
 from hestonrv.errors import DataError
@@ -204,4 +204,7 @@ def _told_apart(names: list[str], others: list[list[str]]) -> list[str]:
 
 def _unmerged(row: list[str], width: int) -> list[str]:
     """A merged cell is written once, in the first of its columns."""
-    return list(accumulate((row + [""] * width)[:width], lambda before, cell: cell or before))
+    cells = (row + [""] * width)[:width]
+    for at in range(1, width):
+        cells[at] = cells[at] or cells[at - 1]
+    return cells

@@ -1,6 +1,7 @@
 """Polars and pandas objects and pairs of arrays as tables."""
 
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import polars as pl
 from hestonrv.errors import DataError
 from hestonrv.reading.limits import Budget
 from hestonrv.reading.table import SAMPLE_ROWS, NothingToRead, RawTable
-from hestonrv.reading.timestamps.suffixes import zone_names
+from hestonrv.reading.timestamps.stamp_endings import zone_names
 
 _BLOCK_ROWS = 2**20
 _LONGEST_CELL = 200  # characters that the sample keeps: one huge text may stand in every row at no cost
@@ -25,25 +26,27 @@ def object_table(source: Any, budget: Budget) -> RawTable:
         times, prices = _column(source[0]), _column(source[1])
         if len(times) != len(prices):
             raise DataError(f"there are {len(times)} times but {len(prices)} prices; give one of each a row")
-        return frame_table(
-            "the arrays", pl.LazyFrame({"0": times, "1": prices}), ["timestamp", "price"], budget
-        )
+        frame = pl.LazyFrame({"0": times, "1": prices})
+        return frame_table("the arrays", frame, ["timestamp", "price"], budget)
     raise DataError(
         f"cannot read prices with their times from this {type(source).__name__}. Give a path, a data frame, "
         "a pandas Series with a time index, or a pair (times, prices)."
     )
 
 
+@contextmanager
+def polars_explained(name: str) -> Iterator[None]:
+    """Turn a failure of polars into a message."""
+    try:
+        yield
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        reason = str(error).partition("\n")[0]
+        raise DataError(f"{name} cannot be read ({reason}). Write or fetch it again.") from error
+
+
 def frame_table(name: str, frame: pl.LazyFrame, header: list[str] | None, budget: Budget) -> RawTable:
     """The frame as a table. Only the columns that are asked for are collected in full."""
-
-    def collect(query: pl.LazyFrame) -> pl.DataFrame:
-        try:
-            return query.collect()
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-            reason = str(error).partition("\n")[0]
-            raise DataError(f"{name} cannot be read ({reason}). Write or fetch it again.") from error
-
+    collect = polars_explained(name)(pl.LazyFrame.collect)
     rows = collect(frame.select(pl.len())).item()
     if not rows:
         raise NothingToRead(f"{name}: there are no rows")
@@ -59,9 +62,8 @@ def frame_table(name: str, frame: pl.LazyFrame, header: list[str] | None, budget
 
     half = SAMPLE_ROWS // 2
     sample = plain if rows <= SAMPLE_ROWS else pl.concat([plain.head(half), plain.slice(rows - half)])
-    return RawTable(
-        name, header, collect(sample.with_columns(pl.col(pl.String).str.head(_LONGEST_CELL))), blocks
-    )
+    sample = sample.with_columns(pl.col(pl.String).str.head(_LONGEST_CELL))
+    return RawTable(name, header, collect(sample), blocks)
 
 
 def _plain(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:

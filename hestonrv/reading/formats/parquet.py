@@ -9,9 +9,8 @@ from typing import IO, Any
 
 import polars as pl
 
-from hestonrv.errors import DataError
 from hestonrv.reading.formats.file import File, Format, Sheets
-from hestonrv.reading.formats.frames import frame_table
+from hestonrv.reading.formats.frames import frame_table, polars_explained
 from hestonrv.reading.limits import Budget
 from hestonrv.reading.options import ReadOptions
 
@@ -26,19 +25,16 @@ _CHUNKS, _CHUNK_META, _PATH_IN_SCHEMA, _UNPACKED_SIZE = 1, 3, 3, 6
 
 def _sheets(file: File, options: ReadOptions, budget: Budget) -> Sheets:
     content: Path | bytes = file.path or b"".join(file.pieces(Budget(budget.size)))
-    rows, sizes, schema = _footer(
-        file.name, file.stream if isinstance(content, Path) else io.BytesIO(content)
-    )
+    with polars_explained(file.name):
+        rows, sizes, schema = _footer(file.stream if isinstance(content, Path) else io.BytesIO(content))
     huge = {name for name, size in sizes.items() if size > _WIDEST_CELL * rows + _COLUMN_OVERHEAD}
     budget.spend(file.name, size=sum(size for name, size in sizes.items() if name not in huge))
-    if offset := _ODD_OFFSET.search(base64.b64decode(schema)):
-        in_utc = base64.b64encode(_ODD_OFFSET.sub(b"+00:00", base64.b64decode(schema)))
-        content = (content.read_bytes() if isinstance(content, Path) else content).replace(schema, in_utc)
+    if offset := _ODD_OFFSET.search(schema):
+        stated, in_utc = map(base64.b64encode, (schema, _ODD_OFFSET.sub(b"+00:00", schema)))
+        content = (content.read_bytes() if isinstance(content, Path) else content).replace(stated, in_utc)
     frame = pl.scan_parquet(content, glob=False, hive_partitioning=False)
-    try:
+    with polars_explained(file.name):
         types = frame.collect_schema()
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        raise _unreadable(file.name, str(error).partition("\n")[0]) from error
     columns = [pl.repeat(None, pl.len()) if name in huge else pl.nth(i) for i, name in enumerate(types)]
     for i, dtype in enumerate(types.dtypes()):
         if offset and getattr(dtype, "time_zone", None):
@@ -53,8 +49,8 @@ def _with_offset(times: pl.Expr, offset: str) -> pl.Expr:
     return wall.dt.to_string(f"%Y-%m-%d %H:%M:%S%.6f{offset}")
 
 
-def _footer(name: str, stream: IO[bytes]) -> tuple[int, Counter[str], bytes]:
-    """The number of rows, each column's size when unpacked, and Arrow's schema in base64."""
+def _footer(stream: IO[bytes]) -> tuple[int, Counter[str], bytes]:
+    """The number of rows, each column's size when unpacked, and Arrow's schema."""
     sizes: Counter[str] = Counter()
     try:
         stream.seek(-8, io.SEEK_END)
@@ -65,22 +61,9 @@ def _footer(name: str, stream: IO[bytes]) -> tuple[int, Counter[str], bytes]:
             for meta in (chunk[_CHUNK_META] for chunk in group[_CHUNKS]):
                 sizes[meta[_PATH_IN_SCHEMA][0].decode()] += meta[_UNPACKED_SIZE]
         notes = {pair[1]: pair.get(2, b"") for pair in footer.get(_KEY_VALUES, ())}
-        base64.b64decode(schema := notes.get(b"ARROW:schema", b""))
-        return int(footer[_NUM_ROWS]), sizes, schema
-    except (
-        LookupError,
-        ValueError,
-        TypeError,
-        AttributeError,
-        OverflowError,
-        OSError,
-        RecursionError,
-    ) as error:
-        raise _unreadable(name, "its footer is missing, damaged or encrypted") from error
-
-
-def _unreadable(name: str, reason: str) -> DataError:
-    return DataError(f"{name} cannot be read ({reason}). Write or fetch it again.")
+        return int(footer[_NUM_ROWS]), sizes, base64.b64decode(notes.get(b"ARROW:schema", b""))
+    except Exception as error:  # arbitrary bytes fail in every way
+        raise OSError("its footer is missing, damaged or encrypted") from error
 
 
 def _thrift_struct(stream: IO[bytes]) -> dict[int, Any]:

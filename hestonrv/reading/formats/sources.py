@@ -3,8 +3,7 @@
 import os
 import sys
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
@@ -19,39 +18,33 @@ _SPOOLED_IN_MEMORY = 2**26  # bytes of a pipe; more go to a temporary file
 _COPIED_AT_ONCE = 2**22
 
 
-@dataclass(frozen=True)
-class Source:
-    """A path or a stream. A `doubtful` one was found in a folder and may hold no prices."""
-
-    place: Path | IO[Any]
-    doubtful: bool = False
-
-    @property
-    def name(self) -> str:
-        name = str(self.place) if isinstance(self.place, Path) else getattr(self.place, "name", None)
-        return {"<stdin>": "standard input"}.get(name, name) if isinstance(name, str) else "the input"
-
-    def files(self, intake: Intake) -> Generator[File, None, None]:
-        """Each plain file inside it in turn; it is closed when the next is asked for."""
-        path = self.place if isinstance(self.place, Path) and self.place.is_file() else None
-        with explained(self.name), _seekable(self.place, self.name, intake.budget) as stream:
-            size = stream.seek(0, os.SEEK_END)
-            yield from unpacked(File(self.name, stream, size, stream, size, self.doubtful, path), intake)
+def name_of(place: Path | IO[Any]) -> str:
+    name = str(place) if isinstance(place, Path) else getattr(place, "name", None)
+    return {"<stdin>": "standard input"}.get(name, name) if isinstance(name, str) else "the input"
 
 
-def find_sources(given: Sequence[Any], intake: Intake) -> Iterator[Source]:
-    """What was given, with each folder replaced by its files."""
+def files_in(place: Path | IO[Any], doubtful: bool, intake: Intake) -> Generator[File, None, None]:
+    """Each plain file inside a path or a stream in turn; it is closed when the next is asked for."""
+    path = place if isinstance(place, Path) and place.is_file() else None
+    name = name_of(place)
+    with explained(name), path.open("rb") if path else _copy(place, intake.budget) as stream:
+        size = stream.seek(0, os.SEEK_END)
+        yield from unpacked(File(name, stream, size, stream, size, doubtful, path), intake)
+
+
+def find_sources(given: Sequence[Any], intake: Intake) -> Iterator[tuple[Path | IO[Any], bool]]:
+    """What was given, with each folder replaced by its files, and whether each may hold no prices."""
     places = [_place_of(item) for item in given]
     _check_sizes([place for place in places if isinstance(place, Path)], intake.budget)
     for place in places:
         if not isinstance(place, Path) or not place.is_dir():
-            yield Source(place)
+            yield place, False
             continue
         with explained(str(place)):
             inside = [str(entry.relative_to(place)) for entry in place.rglob("*") if entry.is_file()]
         for batch in intake.batches(str(place), inside):
             _check_sizes([place / name for name in batch], intake.budget)
-            yield from (Source(place / name, is_doubtful(name)) for name in batch)
+            yield from ((place / name, is_doubtful(name)) for name in batch)
 
 
 def _place_of(item: Any) -> Any:
@@ -75,18 +68,13 @@ def _check_sizes(paths: list[Path], budget: Budget) -> None:
 
 
 @contextmanager
-def _seekable(place: Any, name: str, budget: Budget) -> Iterator[IO[bytes]]:
-    """A regular file as it is; of a pipe or a caller's stream, a copy."""
-    if isinstance(place, Path):
-        with place.open("rb") as stream:
-            if place.is_file():
-                yield stream
-            else:
-                with _seekable(stream, name, budget) as copy:
-                    yield copy
-        return
-    with SpooledTemporaryFile(max_size=_SPOOLED_IN_MEMORY) as spool:
-        while block := place.read(_COPIED_AT_ONCE):
+def _copy(place: Path | IO[Any], budget: Budget) -> Iterator[IO[bytes]]:
+    """A seekable copy of a pipe, or of a caller's stream."""
+    with (
+        place.open("rb") if isinstance(place, Path) else nullcontext(place) as stream,
+        SpooledTemporaryFile(max_size=_SPOOLED_IN_MEMORY) as spool,
+    ):
+        while block := stream.read(_COPIED_AT_ONCE):
             spool.write(block.encode() if isinstance(block, str) else block)
-            budget.check(name, spool.tell())
+            budget.check(name_of(place), spool.tell())
         yield spool

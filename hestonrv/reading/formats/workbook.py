@@ -56,14 +56,11 @@ def _check_size(file: File, content: bytes, budget: Budget) -> None:
         budget.spend(file.name, size=size)
         check_swelling(file.name, file.packed_size, size)
         for name in archive.namelist():
-            if "worksheets/" in name and (corner := _DIMENSION.search(_head(archive, name))):
+            with archive.open(name) as member:
+                corner = "worksheets/" in name and _DIMENSION.search(member.read(_DIMENSION_WITHIN))
+            if corner:
                 width = sum(26**i * (letter - ord("A") + 1) for i, letter in enumerate(corner[1][::-1]))
                 check_cells(file.name, (corner[1] + corner[2]).decode(), width * int(corner[2]))
-
-
-def _head(archive: zipfile.ZipFile, name: str) -> bytes:
-    with archive.open(name) as member:
-        return member.read(_DIMENSION_WITHIN)
 
 
 @contextmanager
@@ -103,11 +100,8 @@ def _as_written(texts: pl.Series, numbers: pl.Series) -> pl.Series:
     texts = numbers.cast(pl.String).zip_with(rounded, texts).str.replace_all(r"[\t\r\n]+", " ")
     texts = texts.str.replace(_DAY_ZERO, "").str.replace(r"^PT(\d+)H(\d+)M([\d.]+)S$", "$1:$2:$3")
     dusty = texts.str.contains(_DUSTY_TIME).arg_true()
-    return (
-        texts.scatter(dusty, [_to_the_millisecond(text) for text in texts.gather(dusty)])
-        if len(dusty)
-        else texts
-    )
+    rounded_off = pl.Series(map(_to_the_millisecond, texts.gather(dusty)), dtype=pl.String)
+    return texts.scatter(dusty, rounded_off)
 
 
 def _unmerged(cells: pl.DataFrame) -> pl.DataFrame:

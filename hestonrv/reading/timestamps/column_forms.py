@@ -10,21 +10,20 @@ from hestonrv.reading.columns.cells import MOST, all_numbers, as_text, plain_val
 from hestonrv.reading.columns.vocabulary import words
 from hestonrv.reading.options import ReadOptions
 from hestonrv.reading.table import RawTable
-from hestonrv.reading.timestamps.number_parser import EXCEL_1970
+from hestonrv.reading.timestamps.number_parser import (
+    EXCEL_1970,
+    TYPICAL_SIZE,
+    YEAR_1973,
+    YEAR_1989,
+    YEAR_2096,
+)
 from hestonrv.reading.timestamps.stated_format import has_date
 from hestonrv.reading.timestamps.text_parser import TextParser
-from hestonrv.reading.timestamps.time_of_day import (
-    CLOCK_TEXT,
-    bare_clock,
-    date_in_name,
-    valid_share,
-)
+from hestonrv.reading.timestamps.time_of_day import CLOCK_TEXT, MICROS, bare_clock, date_in_name, valid_share
 
 _TRIED_ROWS = 50  # of the sample, to see whether a column can be read
 _OUT_OF_ORDER = 0.05  # the share of steps that may go the other way in a nameless column of times
 _SMALLEST_NAMELESS = 1e7  # below it, a number after the first column is no date and no epoch time
-_EARLIEST_EPOCH = {True: 1e8, False: 6e8}  # 1973 under a time's name; 1989 without, as sizes are that large
-_LATEST_NAMED_EPOCH = 4e9  # 2096: simulated prices may run ahead
 _SERIAL_DUST = 0.05  # seconds that a spreadsheet's rounding leaves in a serial time
 _LONGEST_SERIAL_STEP = 7  # days between rows, as a rule
 _COMPACT_HOUR = r"^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d([01]\d|2[0-4])$"
@@ -71,11 +70,13 @@ def epoch_like(table: RawTable, column: int, named: bool) -> bool:
     values = plain_values(table.cells(column)).to_numpy()
     if not len(values) or not (named or runs_one_way(values)):
         return False
-    size, today = np.quantile(values, 0.9, method="lower"), (date.today() - date(1970, 1, 1)).days + 366
-    if EXCEL_1970 < size < EXCEL_1970 + today:
+    size = np.quantile(values, TYPICAL_SIZE, method="lower")
+    next_year = (date.today() - date(1969, 1, 1)).days  # in days since 1970
+    if EXCEL_1970 < size < EXCEL_1970 + next_year:
         return _serial_days(table, column, values, named)
-    latest = _LATEST_NAMED_EPOCH if named else today * (DAY // SECOND)
-    return any(_EARLIEST_EPOCH[named] < size / 1000**k < latest for k in range(4))
+    # Without a name, smaller numbers may be sizes. With one, simulated prices may run far ahead.
+    earliest, latest = (YEAR_1973, YEAR_2096) if named else (YEAR_1989, next_year * DAY)
+    return any(earliest < size * MICROS[unit] < latest for unit in ("s", "ms", "us", "ns"))
 
 
 def runs_one_way(values: np.ndarray) -> bool:

@@ -125,9 +125,8 @@ def possible_orders(days: NDArray[np.int64]) -> list[str]:
     if not valid.any():
         return list(best)
     turns = {order: _turns(d) for order, d in best.items()}
-    spans = {
-        order: np.ptp(d) for order, d in best.items() if turns[order] <= _MORE_TURNS * min(turns.values())
-    }
+    steady = [order for order in best if turns[order] <= _MORE_TURNS * min(turns.values())]
+    spans = {order: np.ptp(best[order]) for order in steady}
     return [order for order, span in spans.items() if span <= _LONGER_SPAN * min(spans.values())]
 
 

@@ -11,7 +11,9 @@ from hestonrv.reading.timestamps.instants import NO_TIME, Instants, from_datetim
 from hestonrv.reading.timestamps.time_of_day import MICROS
 
 EXCEL_1970 = 25569
-_YEAR_1989, _YEAR_2096, _YEAR_2200 = 6e14, 4e15, 7.3e15  # in microseconds since 1970
+YEAR_1973, YEAR_1989, YEAR_2096, _YEAR_2200 = 1e14, 6e14, 4e15, 7.3e15  # in microseconds since 1970
+_LARGEST = {"excel": 1e5, "s": 1e11, "ms": 1e14, "us": 1e17, "ns": np.inf}  # above it, the next unit's 1973
+TYPICAL_SIZE = 0.9  # the quantile that shows the unit of a column with some zeros or early times
 _NEARLY_ALL_RECENT = 0.99  # the rest are damaged; with fewer, the times are old and have one unit
 
 
@@ -62,15 +64,12 @@ def _units(values: np.ndarray, missing: np.ndarray) -> dict[str, np.ndarray | np
     recent = {
         unit: rows
         for unit in ("s", "ms", "us", "ns")
-        if (rows := (values > _YEAR_1989 / MICROS[unit]) & (values < _YEAR_2096 / MICROS[unit])).any()
+        if (rows := (values > YEAR_1989 / MICROS[unit]) & (values < YEAR_2096 / MICROS[unit])).any()
     }
-    if sum(np.count_nonzero(rows) for rows in recent.values()) >= _NEARLY_ALL_RECENT * np.count_nonzero(
-        ~missing
-    ):
+    if sum(map(np.count_nonzero, recent.values())) >= _NEARLY_ALL_RECENT * np.count_nonzero(~missing):
         return dict(recent)
-    size = np.quantile(np.abs(values[~missing]), 0.9)
-    bounds = {"excel": 1e5, "s": 1e11, "ms": 1e14, "us": 1e17, "ns": np.inf}
-    return {next(unit for unit, bound in bounds.items() if size < bound): np.True_}
+    size = np.quantile(np.abs(values[~missing]), TYPICAL_SIZE)
+    return {next(unit for unit, bound in _LARGEST.items() if size < bound): np.True_}
 
 
 def _to_micros(values: np.ndarray, unit: str) -> NDArray[np.int64]:

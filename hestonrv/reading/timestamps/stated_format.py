@@ -11,7 +11,7 @@ import polars as pl
 
 from hestonrv.errors import DataError
 from hestonrv.reading.timestamps.date_order import full_year
-from hestonrv.reading.timestamps.suffixes import ZONE_HOURS
+from hestonrv.reading.timestamps.stamp_endings import ZONE_HOURS
 
 _PROBED_ROWS = 20
 _FINAL_ZONE = r"\s*%[:#]?[zZ]$"

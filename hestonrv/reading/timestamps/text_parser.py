@@ -11,10 +11,10 @@ from hestonrv.reading.columns.cells import as_text
 from hestonrv.reading.options import ReadOptions
 from hestonrv.reading.series import Guess
 from hestonrv.reading.table import RawTable, listed
-from hestonrv.reading.timestamps import cutting, date_order
+from hestonrv.reading.timestamps import date_order, stamp_parts
 from hestonrv.reading.timestamps.instants import NO_TIME, Instants, from_datetimes, gathered
+from hestonrv.reading.timestamps.stamp_endings import Suffix, read_suffix
 from hestonrv.reading.timestamps.stated_format import fits, in_iso
-from hestonrv.reading.timestamps.suffixes import Suffix, read_suffix
 from hestonrv.reading.timestamps.time_of_day import MICROS, BareClock
 
 _MAX_DATES = 200_000  # five centuries; more different texts than that were cut in the wrong place
@@ -33,12 +33,12 @@ class TextParser:
         self.order = options.date_order
         self._dates: dict[str, int] = {}
         self._suffixes: dict[str, int] = {}
-        self._blocks: list[cutting.Parts] = []
+        self._blocks: list[stamp_parts.Parts] = []
         self._first_seen: dict[int, None] = {}
 
     def add(self, columns: list[pl.Series]) -> None:
         text = self._stamps(columns)
-        parts = cutting.taken_apart(text, self._dates, self._suffixes)
+        parts = stamp_parts.taken_apart(text, self._dates, self._suffixes)
         if self._clock.unit:
             parts = parts._replace(micros=_counted_since_midnight(columns[-1], self._clock.unit))
         self._blocks.append(parts)
@@ -51,13 +51,13 @@ class TextParser:
         digits, form = self._clock.digits, self._format
         if not form:
             day = [pl.repeat(self._day, len(columns[0]), eager=True)] if self._day else []
-            return cutting.joined(day + (columns[:-1] if self._clock.unit else columns), digits)
+            return stamp_parts.joined(day + (columns[:-1] if self._clock.unit else columns), digits)
         if self._day:
-            times = in_iso("2000 " + cutting.joined(columns, digits), "%Y " + form)
+            times = in_iso("2000 " + stamp_parts.joined(columns, digits), "%Y " + form)
             return self._day + times.str.strip_prefix("2000-01-01")
         if len(columns) > 1 and fits(dates := as_text(columns[0]), form):
-            return cutting.joined([in_iso(dates, form), *columns[1:]], digits)
-        return in_iso(cutting.joined(columns, digits), form)
+            return stamp_parts.joined([in_iso(dates, form), *columns[1:]], digits)
+        return in_iso(stamp_parts.joined(columns, digits), form)
 
     @cached_property
     def _days(self) -> NDArray[np.int64]:
@@ -129,9 +129,8 @@ class TextParser:
         zones = {suffix.zone for suffix in suffixes.values()}
         zone = zones.pop() if len(zones) == 1 else None
         if unknown := sorted({suffix.unknown for suffix in suffixes.values() if suffix.unknown}):
-            return Instants(
-                wall, notes=[f"the zone {listed(unknown)} is unclear, so times are taken as written"]
-            )
+            note = f"the zone {listed(unknown)} is unclear, so times are taken as written"
+            return Instants(wall, notes=[note])
         if offsets and len(offsets) == len(suffixes):
             if not any(offsets.values()):
                 return Instants(wall, "utc")

@@ -18,8 +18,8 @@ from hestonrv.reading.timestamps.column_forms import (
     readable,
     runs_one_way,
 )
-from hestonrv.reading.timestamps.cutting import HALF_DAY, NO_DATE, taken_apart
 from hestonrv.reading.timestamps.number_parser import DatetimeParser, NumberParser
+from hestonrv.reading.timestamps.stamp_parts import HALF_DAY, NO_DATE, taken_apart
 from hestonrv.reading.timestamps.text_parser import TextParser
 from hestonrv.reading.timestamps.time_of_day import (
     CLOCK_TEXT,
@@ -131,9 +131,8 @@ def _with_time_of_day(table: RawTable, column: int) -> tuple[int, ...]:
 
 def _named_as_clock(table: RawTable, column: int) -> bool:
     name = " ".join(words(table.names[column]))
-    return "date" not in name and (
-        table.meanings[column].role in ("date", "time") or bool(_COUNTED.search(name))
-    )
+    timely = table.meanings[column].role in ("date", "time")
+    return "date" not in name and (timely or bool(_COUNTED.search(name)))
 
 
 def _is_dateless(table: RawTable, column: int) -> bool:
@@ -164,9 +163,8 @@ def _last_resort(table: RawTable, options: ReadOptions) -> list[tuple[int, ...]]
     """A time of day, if the file's name has the date. Else a named column, so that the error can quote it."""
     for column in table.columns if date_in_name(table.name) else ():
         cells = table.cells(column)
-        first = (
-            column == 0 and table.meanings[0].role is None and runs_one_way(plain_values(cells).to_numpy())
-        )
+        unnamed_first = column == 0 and table.meanings[0].role is None
+        first = unnamed_first and runs_one_way(plain_values(cells).to_numpy())
         may_be = first or _named_as_clock(table, column) or share(cells, CLOCK_TEXT) > MOST
         if may_be and lacks_date(table, column, options):
             return [(column,)]

@@ -40,10 +40,8 @@ def bare_clock(cells: pl.Series, stated_unit: str | None = None) -> BareClock:
     if latest >= 1 and valid_share(whole, clock_digits(whole)) > _CLOCKLIKE:
         return BareClock(digits)
     # A day's last row comes after one in the morning, so no two units fit.
-    unit = next(
-        (unit for unit in ("s", "ms", "us", "ns", "days") if HOUR < latest * MICROS[unit] <= DAY), None
-    )
-    return BareClock(unit=unit) if unit else BareClock(digits)
+    units = [unit for unit in ("s", "ms", "us", "ns", "days") if HOUR < latest * MICROS[unit] <= DAY]
+    return BareClock(unit=units[0]) if units else BareClock(digits)
 
 
 def clock_digits(cells: pl.Series) -> int | None:
