@@ -147,24 +147,29 @@ def _generator(
 
 
 def _times_power(left: Matrix, matrix: Matrix, exponent: int) -> Matrix:
-    """left @ matrix^exponent, by repeated squaring."""
+    """left @ matrix^exponent, by repeated squaring. Most entries are zero, so rows keep the others only."""
+    product, power = _sparse(np.atleast_2d(left)), _sparse(matrix)
     while exponent:
         if exponent & 1:
-            left = left @ matrix
+            product = _times(product, power)
         exponent >>= 1
         if exponent:
-            matrix = _square(matrix)
-    return left
+            power = _times(power, power)
+    dense = [[row.get(column, 0) for column in range(len(matrix))] for row in product]
+    return np.array(dense, dtype=object).reshape(left.shape)
 
 
-def _square(matrix: Matrix) -> Matrix:
-    """Most entries are zero, and decimals are slow even so."""
-    filled = [np.flatnonzero(row) for row in matrix]
-    square = np.zeros_like(matrix)
-    for row, middles in enumerate(filled):
-        for middle in middles:
-            square[row, filled[middle]] += matrix[row, middle] * matrix[middle, filled[middle]]
-    return square
+def _sparse(matrix: Matrix) -> list[dict[int, Decimal]]:
+    return [{column: entry for column, entry in enumerate(row) if entry} for row in matrix.tolist()]
+
+
+def _times(left: list[dict[int, Decimal]], right: list[dict[int, Decimal]]) -> list[dict[int, Decimal]]:
+    product: list[dict[int, Decimal]] = [defaultdict(Decimal) for _ in left]
+    for sums, row in zip(product, left, strict=True):
+        for middle, weight in row.items():
+            for column, entry in right[middle].items():
+                sums[column] += weight * entry
+    return product
 
 
 def _normal_moment(q: int, mean: Decimal, sd: Decimal) -> Decimal:
