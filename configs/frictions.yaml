@@ -58,3 +58,12 @@ experiments:
     measure: *all
     J: 78
     figures: [estimates, errors]
+
+  jumps_modelled:             # a robust measure takes jumps out of Y, but not out of the returns
+    <<: *estimation
+    title: Bates's model on five-minute returns with jumps
+    model: *jumping
+    measure: truncated
+    J: 78
+    estimators: mle
+    fit: bates

@@ -17,7 +17,7 @@ ROUND_STEPS = (
     *(n * HOUR for n in (1, 2, 3, 4, 6, 12, 24)),
 )
 
-_UNITS = {
+_UNIT_LENGTHS = {
     **dict.fromkeys(("s", "sec", "second", "seconds"), SECOND),
     **dict.fromkeys(("m", "min", "minute", "minutes"), MINUTE),
     **dict.fromkeys(("h", "hour", "hours"), HOUR),
@@ -28,9 +28,9 @@ _UNITS = {
 def parse_duration(flag: str, text: str) -> int:
     """A length such as 30s, 5min, 1h or 5d."""
     match = re.fullmatch(r"\s*(\d{1,6}(?:\.\d+)?)\s*([a-z]+)\s*", str(text))
-    if not match or match[2] not in _UNITS:
+    if not match or match[2] not in _UNIT_LENGTHS:
         raise HestonError(f"{flag} takes a number and a unit, such as 30s, 5min, 1h or 5d, not {text!r}")
-    length = round(float(match[1]) * _UNITS[match[2]])
+    length = round(float(match[1]) * _UNIT_LENGTHS[match[2]])
     if length < SECOND:
         raise HestonError(f"{flag} must be at least 1s, not {text!r}")
     if length > DAY and length % DAY:

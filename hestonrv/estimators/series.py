@@ -16,7 +16,7 @@ from hestonrv.filters.filtered import Filtered
 from hestonrv.filters.observations import Observations
 from hestonrv.model import Heston
 
-_MOST_NAMED = 10
+_MOST_INDICES_SHOWN = 10
 
 
 def estimate_parameters(
@@ -126,7 +126,9 @@ def _unexplained(variance: Filtered | None) -> list[UnexplainedWindowWarning]:
     windows = [] if variance is None else variance.unexplained.tolist()
     if not windows:
         return []
-    listed = ", ".join(map(str, windows[:_MOST_NAMED])) + ", ..." * (len(windows) > _MOST_NAMED)
+    listed = ", ".join(map(str, windows[:_MOST_INDICES_SHOWN])) + ", ..." * (
+        len(windows) > _MOST_INDICES_SHOWN
+    )
     return [
         UnexplainedWindowWarning(
             f"The fitted model cannot explain {len(windows)} window(s), worst first: {listed}. Check their "

@@ -168,7 +168,7 @@ def _stream_tiles(
     gap = sampling.delta - sampling.eps
     # Only the price needs what happens between windows.
     gap_blocks = math.ceil(gap / longest_block(model, sampling.delta)) if priced else JUMP
-    drawers = [_Prices(alike, paths, seed, gap * priced, price0) for alike in _by_prices(cases).values()]
+    drawers = [_PriceStream(alike, paths, seed, gap * priced, price0) for alike in _by_prices(cases).values()]
     for stage in _stages(tiles):
         h = sampling.eps / stage.intervals
         durations = np.array([gap] + [h] * stage.intervals)
@@ -186,7 +186,7 @@ def _stream_tiles(
             yield [segments[case] for case in cases]
 
 
-class _Prices:
+class _PriceStream:
     """The prices of cases that differ only in their measure, given the variance."""
 
     def __init__(self, cases: list[Case], paths: int, seed: Hashable, gap: float, price0: float) -> None:

@@ -94,7 +94,7 @@ def test_without_noise_the_maximum_is_on_the_boundary_and_still_covers(simulated
 
 
 def test_a_search_cut_short_is_a_failure(daily, monkeypatch):
-    monkeypatch.setattr(scoring, "MOST_STEPS", 0)
+    monkeypatch.setattr(scoring, "MOST_SCORING_STEPS", 0)
     with pytest.raises(EstimationError, match="maximum was not found"):
         estimate_parameters(daily.y[0], **daily.design)
     result = daily.record(Request("qmle"))[Request("qmle")]

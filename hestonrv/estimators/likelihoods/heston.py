@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Mapping
+from typing import ClassVar
 
 import numpy as np
 
@@ -21,9 +22,9 @@ from hestonrv.filters.grid import noise
 from hestonrv.filters.grid.passes import cells_for, filtered
 from hestonrv.filters.grid.readings import Readings
 from hestonrv.filters.observations import Observations
-from hestonrv.model import Heston
+from hestonrv.model import Heston, Parameter
 
-_WIDEST = 100.0  # theta and gamma are sought within this factor of their start
+_FURTHEST_FROM_START = 100.0  # theta and gamma are sought within this factor of their start
 _STRONGEST_RHO = 0.99  # the grid's spacing goes to zero with 1 - rho^2
 _Y_SCALES, _Y_SHAPES = (1e-3, 3.0), (-1.5, 2.5)  # from two million returns in a window to less than one
 _UNCHECKED_FINENESS = 2.0  # of a grid that no finer one confirms
@@ -32,7 +33,7 @@ _UNCHECKED_FINENESS = 2.0  # of a grid that no finer one confirms
 class HestonLikelihood(Likelihood):
     name = "heston"
     title = "Heston"
-    parameters = Heston.parameters
+    parameters: ClassVar[tuple[Parameter, ...]] = Heston.parameters
     cost = 90_000.0
     usual_passes = 10
 
@@ -85,7 +86,8 @@ class HestonLikelihood(Likelihood):
         span, delta = len(readings.y) * readings.design.delta, readings.design.delta
         found = [Coordinate("kappa", LOG, FEWEST_RELAXATIONS / span, FASTEST_DECAY / delta)]
         found += [
-            Coordinate(name, LOG, start[name] / _WIDEST, start[name] * _WIDEST) for name in ("theta", "gamma")
+            Coordinate(name, LOG, start[name] / _FURTHEST_FROM_START, start[name] * _FURTHEST_FROM_START)
+            for name in ("theta", "gamma")
         ]
         if readings.has_returns:
             found += [

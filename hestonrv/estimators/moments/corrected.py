@@ -13,7 +13,7 @@ from hestonrv.estimators.moments.base import MomentEstimator, Moments
 from hestonrv.filters.design import Design, variance_factor
 
 # Newton's method starts below the root of a concave function, and doubles its digits at each step.
-NEWTON_STEPS = 8
+_STEPS_TO_THE_ROOT = 8
 
 
 class Corrected(MomentEstimator):
@@ -55,7 +55,7 @@ def _solve(log_ratio: Floats, steps: Floats, design: Design) -> Floats:
         return np.log(_gain(x, design) / exprel(-x) ** 2) + (steps - 1) * x - log_ratio
 
     x = -excess(0.0) / steps
-    for _ in range(NEWTON_STEPS):
+    for _ in range(_STEPS_TO_THE_ROOT):
         value, h = excess(x), 1e-6 * (1 + x)
         x = x - value * h / (excess(x + h) - value)
     return x

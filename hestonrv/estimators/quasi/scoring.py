@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from hestonrv._arrays import Floats, Ints
 from hestonrv.estimators.quasi import kalman
 
-MOST_STEPS = 200
-LONGEST_STEP = 1.0
+MOST_SCORING_STEPS = 200
+LONGEST_SCORING_STEP = 1.0
 NUDGE = 1e-5  # for the slopes of the coordinates
 SYMMETRIC = [[0, 1], [1, 2]]
 
@@ -40,12 +40,12 @@ class Problems:
         """
         points, which, length = start.copy(), np.arange(len(start)), np.ones(len(start))
         objective, step, unbounded = self._assess(which, points, sums)
-        for _ in range(MOST_STEPS):
+        for _ in range(MOST_SCORING_STEPS):
             size = np.abs(step).max(axis=1)
             which = np.flatnonzero(size * length >= tolerance)
             if not which.size:
                 break
-            shortened = step[which] * (length * np.minimum(1, LONGEST_STEP / size))[which, None]
+            shortened = step[which] * (length * np.minimum(1, LONGEST_SCORING_STEP / size))[which, None]
             trial = self._within_bounds(points[which], shortened)
             assessed = self._assess(which, trial)
             better = assessed[0] < objective[which]

@@ -70,12 +70,12 @@ class Cells:
     @cached_property
     def edges(self) -> Floats:
         """In x, one more than there are cells."""
-        return self._position(np.arange(self.first, self.stop + 1.0))
+        return self._position(np.arange(self.first, self.stop + 1, dtype=np.float64))
 
     @cached_property
     def x(self) -> Floats:
         """The cells' middles."""
-        return self._position(np.arange(self.first, self.stop) + 0.5)
+        return self._position(np.arange(self.first, self.stop, dtype=np.float64) + 0.5)
 
     def weights(self, feller_ratio: Floats) -> Floats:
         """What a density in V is multiplied by in each cell, (cells, lanes).

@@ -44,7 +44,7 @@ class _Moves(NamedTuple):
 
 def first_lane(lanes: Lanes) -> Heston:
     """The diffusion that stands for all the lanes."""
-    return Heston(*(float(lanes[parameter.name][0]) for parameter in Heston.parameters))
+    return Heston.from_values({each.name: float(lanes[each.name][0]) for each in Heston.parameters})
 
 
 def initial_law(cells: Cells, lanes: Lanes, v0: float | str) -> Floats:
@@ -114,8 +114,10 @@ def _moves(cells: Cells, lanes: Lanes, time: float) -> _Moves:
     # Lanes that differ only in the other parameters share their bridges.
     dynamics = np.array([lanes[name] for name in ("kappa", "theta", "gamma")])
     (kappa, theta, gamma), lane = np.unique(dynamics, axis=1, return_inverse=True)
-    ends = (np.broadcast_to(x, x1.shape).reshape(-1, 1) for x in (x0, x1))
-    paths = Bridge(*(each.reshape(*targets.shape, -1) for each in bridge(*ends, kappa, theta, gamma, time)))
+    starts, ends = (np.broadcast_to(x, x1.shape).reshape(-1, 1) for x in (x0, x1))
+    paths = Bridge(
+        *(each.reshape(*targets.shape, -1) for each in bridge(starts, ends, kappa, theta, gamma, time))
+    )
     chances = (
         np.exp(paths.log_density) * cells.weights(2 * kappa * theta / gamma**2)[targets] * inside[..., None]
     )
