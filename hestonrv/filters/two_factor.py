@@ -23,7 +23,7 @@ from hestonrv.filters.filtered import BAND_LEVELS, Filtered
 from hestonrv.filters.two_factor_units import NAMES, Scaled
 
 # Parameters by name, with a value for each lane or one for all. Those left out are zero.
-Lanes = Mapping[str, Floats | float]
+LaneValues = Mapping[str, Floats | float]
 
 _LEAST_SHARE = 0.1  # a factor's mean may dip below zero, but its shocks keep about this share of V
 _LEAST_KEPT = 0.5  # a linear update can overshoot: V ends a window at about half of A, or more
@@ -64,12 +64,12 @@ class Track(NamedTuple):
     level: Floats
 
 
-def track(values: Lanes, data: Scaled, variant: Variant) -> Track:
+def track(values: LaneValues, data: Scaled, variant: Variant) -> Track:
     """Filter once for each set of parameters."""
     return Track(*_run(values, data, variant, len(Track._fields)))
 
 
-def mean_ahead(values: Lanes, states: Track, horizon: int) -> Floats:
+def mean_ahead(values: LaneValues, states: Track, horizon: int) -> Floats:
     """The expected average of V over the next `horizon` windows, after each window."""
     kappa, theta, _, _, kappa2, theta2, *_ = _table(values)[:, :, None]
     kept, kept2 = exprel(-kappa * horizon), exprel(-kappa2 * horizon)
@@ -103,13 +103,13 @@ def _return_residuals(offset: Floats, slope: Floats, spread: Floats) -> Floats:
     return side * ndtri(np.maximum(tail, np.finfo(float).tiny))
 
 
-def _table(values: Lanes) -> Floats:
+def _table(values: LaneValues) -> Floats:
     """A row for each of `NAMES`, and a column for each lane."""
     filled = {"kappa2": values["kappa"], **values}
     return np.array(np.broadcast_arrays(*(np.atleast_1d(filled.get(name, 0.0)) for name in NAMES)))
 
 
-def _run(values: Lanes, data: Scaled, variant: Variant, rows: int) -> Floats:
+def _run(values: LaneValues, data: Scaled, variant: Variant, rows: int) -> Floats:
     table = _table(values)
     out = np.empty((rows, table.shape[1], len(data)))
     first, second = _over_a_window(*table[0:4]), _over_a_window(*table[4:8])

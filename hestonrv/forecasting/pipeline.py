@@ -13,8 +13,8 @@ from hestonrv.forecasting.backtest import FEWEST_CASES, Backtest, walk_forward
 from hestonrv.forecasting.bands import FEWEST_SPANS
 from hestonrv.forecasting.history import History
 from hestonrv.forecasting.models import FORECASTERS, RICH, SIMPLE, Fits
+from hestonrv.forecasting.options import FIRST_FIT, HORIZONS, REFIT, ForecastOptions
 from hestonrv.forecasting.outlook import Outlook, outlooks
-from hestonrv.forecasting.request import FIRST_FIT, HORIZONS, REFIT, Request
 from hestonrv.forecasting.result import ForecastResult
 from hestonrv.market import fitting
 from hestonrv.market.checks.predictions import window_name
@@ -57,10 +57,10 @@ def forecast(
     A `ForecastResult`. A HestonWarning is issued for each reason to doubt the data, and a DataError raised
     if they cannot be read or are too few.
     """
-    request = Request.of(
+    options = ForecastOptions.of(
         horizon=horizon, model=model, backtest=backtest, first=first, refit=refit, **keywords
     )
-    return fitting.answer(fitting.read(source, request.fit), partial(_forecast, request, progress=progress))
+    return fitting.answer(fitting.read(source, options.fit), partial(_forecast, options, progress=progress))
 
 
 def forecast_each_ticker(
@@ -78,35 +78,35 @@ def forecast_each_ticker(
     -------
     A dict from ticker to `ForecastResult`, with `failures` and `rows()` as from `fit_each_ticker`.
     """
-    request = Request.of(**keywords)
-    tickers = read_tickers(source, request.fit.reading)
-    return each_ticker(tickers, partial(_forecast, request), workers, progress)
+    options = ForecastOptions.of(**keywords)
+    tickers = read_tickers(source, options.fit.reading)
+    return each_ticker(tickers, partial(_forecast, options), workers, progress)
 
 
 def _forecast(
-    request: Request, prices: PriceSeries, ledger: Ledger, progress: bool = False
+    options: ForecastOptions, prices: PriceSeries, ledger: Ledger, progress: bool = False
 ) -> ForecastResult:
-    sample = fitting.prepare(prices, request.fit, ledger)
-    series, horizons = sample.realized, request.horizons
+    sample = fitting.prepare(prices, options.fit, ledger)
+    series, horizons = sample.realized, options.horizons
     check_enough(series, sample.signature.step if sample.signature else None, sample.measure)
     history = _history(series)
     fits = Fits(history)
-    warranted = None if request.model else fits.support()
-    model = request.model or (RICH if warranted else SIMPLE)
+    warranted = None if options.model else fits.support()
+    model = options.model or (RICH if warranted else SIMPLE)
     forecaster = FORECASTERS[model](fits)
     between = np.linspace(1, horizons[-1], _CURVE_POINTS).round().astype(int).tolist()
     curve = outlooks(forecaster, history, sorted({*between, *horizons}))
     forecasts = {each.horizon: each for each in curve if each.horizon in horizons}
     remarks = _about_bands(forecasts, history)
     backtest = None
-    if request.backtest:
-        first = request.first
+    if options.backtest:
+        first = options.first
         if len(history) < first + horizons[-1] + FEWEST_CASES:
             first = min(first, len(history) // 2)
-        backtest = _backtest(request, prices, first, progress)
-        if first < request.first:
+        backtest = _backtest(options, prices, first, progress)
+        if first < options.first:
             remarks.append(
-                f"The series has {len(history):,} windows, too few for --first {request.first}, so the "
+                f"The series has {len(history):,} windows, too few for --first {options.first}, so the "
                 f"backtest starts after {backtest.first:,}."
             )
     fitted, tuned = forecaster.parameters(history)
@@ -153,18 +153,18 @@ def _recent_surprise(unexplained: Ints, series: RealizedSeries) -> list[HestonWa
     ]
 
 
-def _backtest(request: Request, prices: PriceSeries, first: int, progress: bool) -> Backtest:
+def _backtest(options: ForecastOptions, prices: PriceSeries, first: int, progress: bool) -> Backtest:
     """The prices are prepared afresh, with what the first windows alone can tell of sessions and nights."""
-    settings = learn_from_first(prices, first, request.fit.preparing_for(prices), Ledger())
+    settings = learn_from_first(prices, first, options.fit.preparing_for(prices), Ledger())
     prepared = apply(prices, settings, Ledger())
     series, first = prepared.series, max(first, prepared.learnt)
     with progress_bar("backtest", 1, progress) as bar:
         return walk_forward(
             _history(series),
             series.time,
-            request.horizons,
+            options.horizons,
             first,
-            request.refit,
+            options.refit,
             lambda done: bar.update(done - bar.n),
         )
 

@@ -17,7 +17,7 @@ import numpy as np
 from hestonrv._arrays import Floats
 from hestonrv.estimators.likelihoods import two_factor_search as search
 from hestonrv.estimators.likelihoods.search import Slopes, Surface
-from hestonrv.filters.two_factor import Lanes, Variant, mean_ahead, track
+from hestonrv.filters.two_factor import LaneValues, Variant, mean_ahead, track
 from hestonrv.filters.two_factor_units import Scaled
 from hestonrv.forecasting.history import History
 
@@ -46,7 +46,7 @@ class Merit:
     def of(cls, history: History, data: Scaled) -> Self:
         return cls(data, history.outcomes(tuple(_WEIGHTS)) / data.unit)
 
-    def terms(self, values: Lanes, variant: Variant) -> Floats:
+    def terms(self, values: LaneValues, variant: Variant) -> Floats:
         states = track(values, self.data, variant)
         terms = states.contributions
         for (horizon, weight), outcomes in zip(_WEIGHTS.items(), self.outcomes, strict=True):

@@ -8,7 +8,7 @@ from hestonrv.forecasting.baselines import YARDSTICK
 from hestonrv.forecasting.outlook import Band, Forecasted
 from hestonrv.market.summary import WIDTH, printable, reading_text
 
-Cells = list[Sequence[str]]  # a header, then the rows
+Lines = list[Sequence[str]]  # a header, then the rows
 
 HEADING = "Forecast of variance"
 MEANING = (
@@ -20,7 +20,7 @@ SCORING = (
     "Diebold-Mariano statistic of that difference, with its two-sided p-value. The last columns are the "
     "shares of the outcomes within each band."
 )
-_SIGNIFICANT = 0.05
+_TEST_LEVEL = 0.05
 
 
 def introduction(result: Forecasted) -> str:
@@ -38,7 +38,7 @@ def introduction(result: Forecasted) -> str:
     )
 
 
-def forecast_cells(result: Forecasted, volatility: bool) -> Cells:
+def forecast_cells(result: Forecasted, volatility: bool) -> Lines:
     def number(variance: float) -> str:
         return f"{variance**0.5:.1%}" if volatility else f"{variance:#.3g}"
 
@@ -54,7 +54,7 @@ def forecast_cells(result: Forecasted, volatility: bool) -> Cells:
     ]
 
 
-def parameter_cells(result: Forecasted) -> Cells:
+def parameter_cells(result: Forecasted) -> Lines:
     sets = {"fitted": result.fitted} | ({"tuned": result.tuned} if result.tuned else {})
     return [
         ("", *result.fitted),
@@ -79,7 +79,7 @@ def about_backtest(backtest: Backtest) -> str:
     )
 
 
-def score_cells(backtest: Backtest) -> Cells:
+def score_cells(backtest: Backtest) -> Lines:
     def cell(value: float | None, form: str) -> str:
         return "-" if value is None else format(value, form)
 
@@ -106,11 +106,11 @@ def verdict(backtest: Backtest, model: str) -> str:
             wins.append(f"at horizon {horizon} (by {1 - ratio:.1%})")
         else:
             losses.append(f"to {rival} at horizon {horizon} (by {ratio - 1:.1%})")
-        clear += [str(horizon)] * (p_value < _SIGNIFICANT)
+        clear += [str(horizon)] * (p_value < _TEST_LEVEL)
     parts = [f"beat every baseline {_listed(wins)}"] if wins else []
     parts += [f"lost {_listed(losses)}"] if losses else []
     chance = f"the margin at horizon {_listed(clear)} is" if clear else "no margin is"
-    return f"The {model} model {', and '.join(parts)}; {chance} significant at the {_SIGNIFICANT:.0%} level."
+    return f"The {model} model {', and '.join(parts)}; {chance} significant at the {_TEST_LEVEL:.0%} level."
 
 
 def forecast_text(result: Forecasted) -> str:
@@ -140,7 +140,7 @@ def _wrapped(*paragraphs: str) -> list[str]:
     return [line for text in paragraphs for line in textwrap.wrap(text, WIDTH, break_on_hyphens=False)]
 
 
-def _aligned(cells: Cells, narrow: bool = False) -> list[str]:
+def _aligned(cells: Lines, narrow: bool = False) -> list[str]:
     """The first column flush left and the others right, each as `narrow` as it can be, or all alike."""
     widths = [max(map(len, column)) + 2 for column in zip(*cells, strict=True)]
     if not narrow:

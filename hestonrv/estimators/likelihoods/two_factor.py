@@ -20,7 +20,7 @@ from hestonrv.model import Factor, Heston
 
 _SHORT_OF_THE_TOP = 0.5  # in log likelihood: a standard error
 _DOUBTED = 0.5  # of a correction counts as error, since the bias is measured at mere estimates
-_WIDEST = 10.0  # in a logarithm: an interval this wide already says that the data leave the parameter open
+_LEFT_OPEN = 10.0  # in a logarithm: a half-width that says only that the data leave a parameter open
 
 
 class TwoFactor(Likelihood):
@@ -89,7 +89,7 @@ def _estimates(top: search.Top, values: search.Values, data: Scaled, inflation: 
     """The maximum's errors and those of its correction, laid about the corrected `values`."""
     errors, point = sandwich(top.slopes.curvature, top.slopes.scores), top.surface.point(values)
     spreads = np.sqrt(inflation * errors.se**2 + (_DOUBTED * (point - top.slopes.point)) ** 2)
-    halves = np.minimum(spreads * errors.half_width / errors.se, _WIDEST)
+    halves = np.minimum(spreads * errors.half_width / errors.se, _LEFT_OPEN)
     found = {}
     for (name, scale, *_), at, se, half in zip(top.surface.coordinates, point, spreads, halves, strict=True):
         value, size = scale.value(at), data.sizes[name]

@@ -15,7 +15,7 @@ _LONGEST_HORIZON = 10**6  # windows: far beyond any memory, and short of an over
 
 
 @dataclass(frozen=True)
-class Request:
+class ForecastOptions:
     """`fit` says how to read and prepare the source. With no `model`, the data choose."""
 
     fit: FitOptions
