@@ -90,15 +90,17 @@ class Surface:
         scores = (2 * once - twice[rows == columns] / 2) / _CURVATURE_NUDGE
         return Slopes(point, float(densities[0].sum()), scores, curvature / _CURVATURE_NUDGE**2)
 
-    def climb(self, start: Slopes, still_valid: Callable[[Floats], bool] = lambda point: True) -> Slopes:
-        """Quasi-Newton steps, until they gain nothing or leave the region where this surface is valid."""
+    def climb(
+        self, start: Slopes, valid: Callable[[Floats], bool] = lambda point: True, settled: float = _SETTLED
+    ) -> Slopes:
+        """Quasi-Newton steps, until one would gain less than `settled`, or the surface is not `valid`."""
         here = start
         for _ in range(_MOST_STEPS):
             step = self.step(here)
-            if not (gain := here.gradient @ step / 2) > _SETTLED:
+            if not (gain := here.gradient @ step / 2) > settled:
                 break
             for _ in range(_MOST_RETREATS):
-                there = self.slopes((here.point + step).clip(*self._bounds))
+                there = self.slopes(self.within_bounds(here.point + step))
                 if there.value > here.value and np.isfinite(there.scores).all():
                     break
                 step /= 4
@@ -111,7 +113,7 @@ class Surface:
                 curvature = curvature - np.outer(expected, expected) / (moved @ expected)
                 curvature += np.outer(turned, turned) / (moved @ turned)
             here = there._replace(curvature=curvature)
-            if not still_valid(here.point):
+            if not valid(here.point):
                 break
         return here
 
@@ -124,6 +126,9 @@ class Surface:
             if np.abs(step).max() <= _LONGEST_STEP:
                 break
         return step
+
+    def within_bounds(self, point: Floats) -> Floats:
+        return point.clip(*self._bounds)
 
     def pressed(self, slopes: Slopes) -> np.ndarray:
         """Marks the coordinates that sit on a bound and would go past it."""

@@ -15,6 +15,7 @@ from hestonrv.filters.grid.readings import Readings
 _MOST_GRIDS = 12  # each allows gamma to halve or double
 _MOST_HESSIANS = 4
 _FINER, _MOST_REFINEMENTS = 1.4, 2
+_CLOSE = 0.5  # an expected gain, from a standard error away
 _NEAR = 0.5  # standard errors: a last Newton step so short is taken on trust
 
 
@@ -71,10 +72,12 @@ class GridSearch:
             self._cells = self._wanted(self._point)
             surface = self.surface(self._cells)
             start = _finite(surface.slopes(self._point))
-            top = surface.climb(start, lambda point: self._cells.serves_as(self._wanted(point)))
+            top = surface.climb(start, lambda point: self._cells.serves_as(self._wanted(point)), _CLOSE)
             self._point = top.point
             if self._cells.serves_as(self._wanted(top.point)):
                 break
+        if top.gradient @ (step := surface.step(top)) / 2 < _CLOSE:  # the Hessian's pass will check this step
+            self._point = surface.within_bounds(top.point + step)
         return top
 
     def summit(self) -> Summit:
@@ -102,7 +105,7 @@ class GridSearch:
                 f"{len(self._cells)} cells to {len(finer)}. Allow for that much more error."
             )
         point = top.point if doubts else top.point + surface.step(check)
-        values = surface.values(surface.point(surface.values(point)))
+        values = surface.values(surface.within_bounds(point))
         return Summit({**self._start, **values}, top, surface, finer, tuple(map(ConvergenceWarning, doubts)))
 
     def _settle(self, surface: Surface) -> Slopes:

@@ -18,9 +18,9 @@ from hestonrv.model import Heston
 MOST_CELLS = 600  # a pass takes up to the square of this
 _FEWEST_CELLS = 30
 # Spacings, in standard deviations of a step of x: given the return, and of x given the Y on both its sides.
-_SPACING_GIVEN_RETURN, _SPACING_GIVEN_Y = 1.6, 1.05
+_SPACING_GIVEN_RETURN, _SPACING_GIVEN_Y = 1.6, 1.2
 _NARROWING, _NARROW_CELLS = (
-    0.8,
+    0.83,
     5.0,
 )  # at zero a cell loses this share of its width, and regains it over these
 _LEAST_MASS = 1e-7  # five deviations out on the coarsest grid; a grid twice as fine keeps seven

@@ -29,7 +29,7 @@ def log_densities(
 ) -> Floats:
     """The log density of each window given those before it, (lanes, windows)."""
     model, steps = _tables(readings, cells, lanes), _steps(readings)
-    no_laws, no_spans = np.empty((0, 0), np.float32), np.empty((0, 2), np.int64)
+    no_laws, no_spans = np.empty((0, 0), np.float32), np.empty((0, 4), np.int64)
     initial, width = initial_law(cells, lanes, v0), len(lanes["kappa"])
     densities = recursions.forward(model, steps, initial, width, cells.least_mass, no_laws, no_spans)
     return np.log(densities[~steps.is_gap].T) + readings.jacobian
@@ -43,7 +43,7 @@ def filtered(
     model, steps = _tables(readings, cells, lanes), _steps(readings)
     windows, feller_ratio = np.flatnonzero(~steps.is_gap), first_lane(lanes).feller_ratio
     laws = np.zeros((len(steps.wild) + 1, len(cells)), np.float32)
-    spans = np.empty((len(laws), 2), np.int64)
+    spans = np.empty((len(laws), 4), np.int64)
     densities = recursions.forward(
         model, steps, initial_law(cells, lanes, v0), 1, cells.least_mass, laws, spans
     )

@@ -13,7 +13,7 @@ from hestonrv._arrays import Floats
 from hestonrv.filters.grid.noise import normal_score
 from hestonrv.filters.grid.recursions import JumpTable, Pairs
 
-_QUANTILES, _EXTREMES = 48, 8  # the values tabulated: evenly by rank, and each of the most extreme
+_QUANTILES, _EXTREMES = 32, 4  # the values tabulated: evenly by rank, and each of the most extreme
 _SMALLEST_TAIL = 1e-30  # the filter has dropped what lies further out
 
 Tails = Callable[

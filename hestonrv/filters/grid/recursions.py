@@ -77,7 +77,7 @@ def forward(
     """The density of each step given those before it, (steps, lanes).
 
     Cells and moves with less than the share `least` of the mass are skipped. If `laws` has rows, they get the
-    law of V before each step and after the last, and `spans` the cells that it fills.
+    law of V before each step and after the last, and `spans` the cells that it fills and the moves made.
     """
     cells = len(initial) // lanes
     densities = np.zeros((len(steps.wild), lanes))
@@ -95,7 +95,7 @@ def forward(
             break
         window = _window(steps, t)
         reach = len(model.gap if window.is_gap else model.pairs.chance) // 2
-        total, next_low, next_high = 0.0, low, high
+        total, lowest_move, highest_move = 0.0, 0, 0
         for direction in (1, -1):  # outwards from staying put, until the mass has come and gone
             move, before = min(direction, 0), 0.0
             while abs(move) <= reach:
@@ -105,11 +105,13 @@ def forward(
                 _weigh(model, window, reach + move, start * lanes, stop * lanes, weights, spare)
                 mass = _carry(law, weights, following, start * lanes, stop * lanes, move * lanes)
                 total += mass
-                next_low, next_high = min(next_low, start + move), max(next_high, stop + move)
+                lowest_move, highest_move = min(lowest_move, move), max(highest_move, move)
                 if mass < min(before, least * total):
                     break
                 move, before = move + direction, mass
-        low, high = next_low, next_high
+        if len(laws):
+            spans[t, 2], spans[t, 3] = lowest_move, highest_move
+        low, high = max(low + lowest_move, 0), min(high + highest_move, cells)
         _normalise(following, law, low, high, densities[t], spare)
     return densities
 
@@ -121,17 +123,19 @@ def backward(model: Model, steps: Steps, laws: np.ndarray, spans: Ints) -> Float
     jumped = np.zeros(len(steps.wild))
     future, earlier, weights, with_jump = np.ones(cells), np.empty(cells), np.empty(cells), np.zeros(cells)
     for t in range(len(steps.wild) - 1, -1, -1):
-        window, (low, high), (next_low, next_high) = _window(steps, t), spans[t], spans[t + 1]
+        window, next_low, next_high = _window(steps, t), spans[t + 1, 0], spans[t + 1, 1]
+        low, high, lowest_move, highest_move = spans[t]
         reach = len(model.gap if window.is_gap else model.pairs.chance) // 2
         may_jump = len(model.jumps.chance) and not math.isnan(window.r)
         earlier[low:high] = 0.0
-        for move in range(max(-reach, next_low - high + 1), min(reach + 1, next_high - low)):
+        for move in range(max(lowest_move, next_low - high + 1), min(highest_move + 1, next_high - low)):
             start, stop = max(low, next_low - move), min(high, next_high - move)
             _weigh(model, window, reach + move, start, stop, weights, with_jump)
-            for i in range(start, stop):
-                earlier[i] += weights[i] * future[i + move]
-                if may_jump:
-                    jumped[t] += laws[t, i] * with_jump[i] * future[i + move]
+            origin, target = uint64(start), uint64(start + move)
+            for k in range(uint64(stop - start)):
+                earlier[origin + k] += weights[origin + k] * future[target + k]
+            for i in range(start, stop if may_jump else start):
+                jumped[t] += laws[t, i] * with_jump[i] * future[i + move]
         total = 0.0
         for i in range(low, high):
             total += laws[t, i] * earlier[i]
@@ -275,9 +279,9 @@ def _normal(error: float, variance: float, log_factor: float) -> float:
 def _exp(x: float) -> float:
     """e^x as the 64th power of a polynomial: right to 1e-9 from -10 to 10, and never below e^-100."""
     u = max(x, -100.0) * (1 / 64)
-    power = 1 + u * (
-        1 + u * (1 / 2 + u * (1 / 6 + u * (1 / 24 + u * (1 / 120 + u * (1 / 720 + u * (1 / 5040))))))
-    )
+    square = u * u  # terms in pairs, so that the processor can work on several at once
+    high = (1 / 24 + u * (1 / 120)) + square * (1 / 720 + u * (1 / 5040))
+    power = (1 + u) + square * ((1 / 2 + u * (1 / 6)) + square * high)
     for _ in range(6):
         power *= power
     return power
@@ -287,9 +291,9 @@ def _exp(x: float) -> float:
 def _phi(t: float) -> float:
     """(e^t - 1 - t) / t^2, by doubling from a polynomial, so that nothing cancels near zero."""
     u = min(max(t, -20.0), 20.0) * (1 / 8)
-    value = 1 / 2 + u * (
-        1 / 6 + u * (1 / 24 + u * (1 / 120 + u * (1 / 720 + u * (1 / 5040 + u * (1 / 40320)))))
-    )
+    square = u * u
+    high = (1 / 720 + u * (1 / 5040)) + square * (1 / 40320)
+    value = (1 / 2 + u * (1 / 6)) + square * ((1 / 24 + u * (1 / 120)) + square * high)
     for _ in range(3):
         half = 0.5 + 0.5 * u * value
         value, u = 0.5 * value + half * half, 2 * u
