@@ -41,7 +41,7 @@ def bias(paths: int) -> None:
         fits = [TwoFactor().fit(each) for each in samples(model, 78, True, 20, paths, seed=2)]
         print(f"\n{name}, 20 years, J = 78: warranted in {np.mean([bool(f.warranted) for f in fits]):.0%}")
         print(f"{'':8}{'truth':>8}{'median / truth':>16}{'spread':>8}{'coverage':>10}")
-        for key in (*search.FIRST, *search.SECOND):
+        for key in (*search.FAST_FACTOR, *search.SLOW_FACTOR):
             truth, found = model.values()[key], [fit.parameters[key] for fit in fits]
             ratios = np.array([each.estimate / truth for each in found])
             covered = np.mean([each.ci[0] <= truth <= each.ci[1] for each in found])

@@ -8,7 +8,7 @@ from hestonrv.forecasting.baselines import YARDSTICK
 from hestonrv.forecasting.outlook import Band, Forecasted
 from hestonrv.market.summary import WIDTH, printable, reading_text
 
-Lines = list[Sequence[str]]  # a header, then the rows
+TextLines = list[Sequence[str]]  # a header, then the rows
 
 HEADING = "Forecast of variance"
 MEANING = (
@@ -38,7 +38,7 @@ def introduction(result: Forecasted) -> str:
     )
 
 
-def forecast_cells(result: Forecasted, volatility: bool) -> Lines:
+def forecast_cells(result: Forecasted, volatility: bool) -> TextLines:
     def number(variance: float) -> str:
         return f"{variance**0.5:.1%}" if volatility else f"{variance:#.3g}"
 
@@ -54,7 +54,7 @@ def forecast_cells(result: Forecasted, volatility: bool) -> Lines:
     ]
 
 
-def parameter_cells(result: Forecasted) -> Lines:
+def parameter_cells(result: Forecasted) -> TextLines:
     sets = {"fitted": result.fitted} | ({"tuned": result.tuned} if result.tuned else {})
     return [
         ("", *result.fitted),
@@ -79,7 +79,7 @@ def about_backtest(backtest: Backtest) -> str:
     )
 
 
-def score_cells(backtest: Backtest) -> Lines:
+def score_cells(backtest: Backtest) -> TextLines:
     def cell(value: float | None, form: str) -> str:
         return "-" if value is None else format(value, form)
 
@@ -140,7 +140,7 @@ def _wrapped(*paragraphs: str) -> list[str]:
     return [line for text in paragraphs for line in textwrap.wrap(text, WIDTH, break_on_hyphens=False)]
 
 
-def _aligned(cells: Lines, narrow: bool = False) -> list[str]:
+def _aligned(cells: TextLines, narrow: bool = False) -> list[str]:
     """The first column flush left and the others right, each as `narrow` as it can be, or all alike."""
     widths = [max(map(len, column)) + 2 for column in zip(*cells, strict=True)]
     if not narrow:

@@ -16,7 +16,7 @@ _SAME_LEVEL = 0.25  # log jump from one file to the next, above which their name
 _NEAR_IN_TIME = 0.05  # the same, where they cover one period but share no stamp
 _EDGE_ROWS, _EDGE_PRICES = 50, 3  # a file's level at its end is the median of so many prices among these rows
 _ROWS_FOR_SPACING = 1000
-_SHORTEST_DAY = np.timedelta64(23, "h")  # when the clocks go forward
+_SHORTEST_DAILY_GAP = np.timedelta64(23, "h")  # when the clocks go forward
 _LABEL_FIELDS = {"symbol": "symbols", "venue": "venues"}
 _ONE_SERIES = "Give the files of one series only, choose them by name with --ticker, or give --each-ticker."
 
@@ -113,7 +113,7 @@ def _check_alike(parts: list[tuple[str, PriceSeries]]) -> None:
 
 def _is_daily(series: PriceSeries) -> bool | None:
     steps = np.diff(series.time[:_ROWS_FOR_SPACING])
-    return bool(np.median(steps) >= _SHORTEST_DAY) if len(steps) > 2 else None
+    return bool(np.median(steps) >= _SHORTEST_DAILY_GAP) if len(steps) > 2 else None
 
 
 def _stem(name: str) -> list[str]:

@@ -17,7 +17,7 @@ from hestonrv.errors import (
     UnexplainedWindowWarning,
 )
 from hestonrv.estimators import ESTIMATORS
-from hestonrv.estimators.likelihoods import search, summit
+from hestonrv.estimators.likelihoods import grid_maximum, search
 from hestonrv.estimators.uncertainty.biases import relative_biases
 from hestonrv.estimators.uncertainty.sandwich import sandwich
 from hestonrv.filters.design import Design, covariance_factor
@@ -130,7 +130,7 @@ def test_a_wild_window_is_named_and_moves_nothing(daily, fitted, y, r):
 
 def test_the_estimates_filter_their_own_series_again(daily, fitted):
     again = filter_series(fitted, daily.y[0], returns=daily.returns[0], **daily.design)
-    assert again.log_likelihood == approx(fitted.log_likelihood, abs=0.01)
+    assert again.log_likelihood == approx(fitted.log_likelihood, abs=0.05)  # on a finer grid
     assert again.smoothed == approx(fitted.variance.smoothed, abs=1e-4)
 
 
@@ -160,7 +160,7 @@ def test_a_coarse_grid_is_refined_or_else_reported(daily, fitted, monkeypatch):
     monkeypatch.setattr(cells, "_SPACING_GIVEN_RETURN", 3.0)
     monkeypatch.setattr(cells, "_FEWEST_CELLS", 10)
     assert mle(daily).gamma.estimate == approx(fitted.gamma.estimate, abs=0.2 * fitted.gamma.se)
-    monkeypatch.setattr(summit, "_MOST_REFINEMENTS", 0)
+    monkeypatch.setattr(grid_maximum, "_MOST_REFINEMENTS", 0)
     with pytest.warns(ConvergenceWarning, match="when the grid of V is refined"):
         mle(daily)
 

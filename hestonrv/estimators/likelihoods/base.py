@@ -12,12 +12,12 @@ from hestonrv.filters.filtered import Filtered
 from hestonrv.filters.observations import Observations
 from hestonrv.model import Heston, Parameter
 
-_TEST_LEVEL = 0.01  # the level of a likelihood ratio test
+_RATIO_TEST_LEVEL = 0.01  # the level of a likelihood ratio test
 
 
 def needed_gain(added: int) -> float:
     """The gain in log likelihood that this many more parameters seldom reach by chance."""
-    return float(chdtri(added, _TEST_LEVEL)) / 2
+    return float(chdtri(added, _RATIO_TEST_LEVEL)) / 2
 
 
 class Likelihood(ABC):

@@ -16,9 +16,9 @@ import numpy as np
 
 from hestonrv.errors import EstimationError
 from hestonrv.estimators.likelihoods.base import needed_gain
+from hestonrv.estimators.likelihoods.grid_maximum import GridSearch
 from hestonrv.estimators.likelihoods.heston import HestonLikelihood
 from hestonrv.estimators.likelihoods.search import LOG, Coordinate, linear
-from hestonrv.estimators.likelihoods.summit import GridSearch
 from hestonrv.estimators.results import Estimate, ParameterEstimates, Support
 from hestonrv.filters.grid.passes import cells_for, log_densities
 from hestonrv.filters.grid.readings import Readings

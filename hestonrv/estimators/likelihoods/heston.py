@@ -11,10 +11,10 @@ from hestonrv.errors import EstimationError
 from hestonrv.estimators.base import FEWEST_WINDOWS_TO_ESTIMATE, Information, Progress, no_progress
 from hestonrv.estimators.inputs import varying
 from hestonrv.estimators.likelihoods.base import Likelihood, needed_gain
+from hestonrv.estimators.likelihoods.error_bars import with_errors
+from hestonrv.estimators.likelihoods.grid_maximum import GridSearch, Summit, surface_on
 from hestonrv.estimators.likelihoods.search import FISHER_Z, LOG, Coordinate, linear
-from hestonrv.estimators.likelihoods.start import constant_variance_likelihood, starting_values
-from hestonrv.estimators.likelihoods.summit import GridSearch, Summit, surface_on
-from hestonrv.estimators.likelihoods.uncertain import with_errors
+from hestonrv.estimators.likelihoods.starting_values import constant_variance_likelihood, starting_values
 from hestonrv.estimators.quasi.base import FASTEST_DECAY, FEWEST_RELAXATIONS
 from hestonrv.estimators.results import ParameterEstimates
 from hestonrv.filters.filtered import Filtered
@@ -34,7 +34,7 @@ class HestonLikelihood(Likelihood):
     name = "heston"
     title = "Heston"
     parameters: ClassVar[tuple[Parameter, ...]] = Heston.parameters
-    cost = 90_000.0
+    cost = 75_000.0
     usual_passes = 10
 
     def fit(self, observations: Observations, progress: Progress = no_progress) -> ParameterEstimates:

@@ -62,7 +62,7 @@ class TwoFactor(Likelihood):
             noise_variance=noise and noise * _mean_square(values) * data.unit**2,
             family=self.name,
             declared=self.parameters,
-            extra={name: found[name] for name in search.SECOND if name in found},
+            extra={name: found[name] for name in search.SLOW_FACTOR if name in found},
             nuisance=nuisance | {"unit": data.unit} | ({"noise": noise} if noise else {}),
             log_likelihood=variance.log_likelihood,
             variance=variance,
@@ -100,7 +100,7 @@ def _estimates(top: search.Top, values: search.Values, data: Scaled, inflation: 
 
 def _mean_square(values: search.Values) -> float:
     """Of V in the long run."""
-    factors = [[values[name] for name in names[:3]] for names in (search.FIRST, search.SECOND)]
+    factors = [[values[name] for name in names[:3]] for names in (search.FAST_FACTOR, search.SLOW_FACTOR)]
     mean = sum(theta for _, theta, _ in factors)
     return mean**2 + sum(gamma**2 * theta / (2 * kappa) for kappa, theta, gamma in factors)
 

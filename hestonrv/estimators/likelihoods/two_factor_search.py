@@ -15,7 +15,7 @@ from hestonrv.filters.two_factor_units import Scaled
 Values = dict[str, float]
 
 PLAIN = Variant()
-FIRST, SECOND = ("kappa", "theta", "gamma", "rho"), ("kappa2", "theta2", "gamma2", "rho2")
+FAST_FACTOR, SLOW_FACTOR = ("kappa", "theta", "gamma", "rho"), ("kappa2", "theta2", "gamma2", "rho2")
 _FASTEST = 2.0  # a factor that forgets more within a window cannot be told from the noise in Y
 _APART = 4.0  # the search for two factors starts this many times faster and slower than the single one
 _USUAL_NOISE = 0.1
@@ -35,7 +35,7 @@ def coordinates(data: Scaled, factors: int) -> list[Coordinate]:
     """The parameters of which these data can tell."""
     slowest = 0.5 / (len(data) * (1 + data.gap))
     found = []
-    for kappa, theta, gamma, rho in (FIRST, SECOND)[:factors]:
+    for kappa, theta, gamma, rho in (FAST_FACTOR, SLOW_FACTOR)[:factors]:
         found += [
             Coordinate(kappa, LOG, slowest, _FASTEST),
             Coordinate(theta, LOG, 0.01, 30.0),
@@ -72,13 +72,13 @@ def one_factor(data: Scaled) -> Top:
 
 def two_factors(surface: Surface, one: Values) -> Top:
     """From a single factor, split in two. The faster comes first."""
-    kappa, theta, gamma = (one[name] for name in FIRST[:3])
+    kappa, theta, gamma = (one[name] for name in FAST_FACTOR[:3])
     first = (kappa * _APART, theta / 2, gamma * math.sqrt(2), one.get("rho", 0.0))
     second = (kappa / _APART, theta / 2, gamma / 2, one.get("rho", 0.0))
-    top = climb(surface, one | dict(zip(FIRST + SECOND, first + second, strict=True)))
+    top = climb(surface, one | dict(zip(FAST_FACTOR + SLOW_FACTOR, first + second, strict=True)))
     if top.values["kappa"] >= top.values["kappa2"]:
         return top
-    twin = dict(zip(FIRST + SECOND, SECOND + FIRST, strict=True))
+    twin = dict(zip(FAST_FACTOR + SLOW_FACTOR, SLOW_FACTOR + FAST_FACTOR, strict=True))
     return climb(surface, {twin.get(name, name): value for name, value in top.values.items()})
 
 

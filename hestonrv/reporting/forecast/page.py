@@ -66,5 +66,5 @@ def _files(stem: Path) -> list[Path]:
     return [stem.with_suffix(suffix) for suffix in (".csv", ".png", ".pdf")]
 
 
-def _table(caption: str, cells: wording.Lines, labels: int = 1) -> Table:
+def _table(caption: str, cells: wording.TextLines, labels: int = 1) -> Table:
     return Table(caption, cells[0], cells[1:], labels)

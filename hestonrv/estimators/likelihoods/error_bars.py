@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from hestonrv.errors import ConvergenceWarning
-from hestonrv.estimators.likelihoods.summit import Summit
+from hestonrv.estimators.likelihoods.grid_maximum import Summit
 from hestonrv.estimators.results import Estimate
 from hestonrv.estimators.uncertainty.sandwich import sandwich
 
