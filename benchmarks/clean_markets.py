@@ -24,6 +24,7 @@ import hestonrv
 from hestonrv.errors import FellerWarning, HestonError
 
 ABOUT_THE_SAMPLE = {"FellerWarning", "ShortSampleWarning", "PrecisionWarning"}  # true of clean prices too
+CALM_FELLER = 0.28
 SAME = 1e-6  # relative: the optimiser's tolerance
 
 
@@ -41,6 +42,7 @@ class Kind(NamedTuple):
     bars: bool = False
     traded: float = 1.0
     lunch: int = 0
+    calms: bool = False  # V often nears zero, and prices are in cents, so they stand still for hours
 
 
 KINDS = {
@@ -54,14 +56,17 @@ KINDS = {
     "hourly": Kind(1500, 600, 7, 60, 3, bars=True, holidays=0.035),
     "closes": Kind(5000, 960, 1, 0, 0),
     "closes with holidays": Kind(2500, 960, 1, 0, 0, holidays=0.05),
+    "stock with calms": Kind(500, calms=True),
 }
 MEASURES = ("rv", "rv", "bipower", "rv", "kernel")
 
 
 def simulate(kind: Kind, seed: int) -> pl.DataFrame:
-    """A market of this kind, with parameters of its own, and prices to six digits."""
+    """A market of this kind, with parameters of its own, and prices in cents or to six digits."""
     random = np.random.default_rng(seed)
     kappa, theta, feller = np.exp(random.uniform(np.log([2, 0.01, 0.7]), np.log([20, 0.3, 4])))
+    if kind.calms:
+        theta, feller = max(theta, 0.04), CALM_FELLER
     model = hestonrv.Heston(
         kappa, theta, np.sqrt(2 * kappa * theta / feller), random.uniform(-0.8, 0.1), 0.05
     )
@@ -84,7 +89,8 @@ def simulate(kind: Kind, seed: int) -> pl.DataFrame:
         table = pl.DataFrame({"time": time[kept], "price": price[kept]})
     if kind.zone:
         table = table.with_columns(pl.col("time").dt.replace_time_zone(kind.zone).dt.convert_time_zone("UTC"))
-    return table.with_columns(pl.exclude("time").round_sig_figs(6))
+    prices = pl.exclude("time")
+    return table.with_columns(prices.round(2) if kind.calms else prices.round_sig_figs(6))
 
 
 def fit_all(folder: Path) -> dict[str, dict[str, Any]]:

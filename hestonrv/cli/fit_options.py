@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from hestonrv.market.tickers import Tickers
 
 # Repeated from the library, which --help must not import. A test keeps the two alike.
-_UNITS = (
+_UNIT_NAMES = (
     "variance",
     "percent-squared",
     "volatility",
@@ -71,9 +71,9 @@ _PREPARING = (
     ),
     click.option(
         "--units",
-        type=click.Choice(_UNITS),
+        type=click.Choice(_UNIT_NAMES),
         metavar="UNITS",
-        help=f"Of the --realized column, daily unless annual: {', '.join(_UNITS)}.",
+        help=f"Of the --realized column, daily unless annual: {', '.join(_UNIT_NAMES)}.",
     ),
 )
 

@@ -11,7 +11,8 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 
 from hestonrv.errors import HestonError, HestonWarning
 from hestonrv.market.checks.estimates import fit_warnings
-from hestonrv.market.checks.prices import data_warnings, volatility_index
+from hestonrv.market.checks.prices import data_warnings
+from hestonrv.market.checks.volatility_index import volatility_index
 from hestonrv.market.estimating import estimate
 from hestonrv.market.exceptions import TooLittleDataError
 from hestonrv.market.fit_options import DEFAULT_ESTIMATOR, DEFAULT_MEASURE, FitOptions

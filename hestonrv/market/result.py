@@ -70,7 +70,7 @@ class FitResult(Fitted):
             "half_life_days": self.half_life * series.days_per_year,
             "feller_ratio": self.feller_ratio,
             "quantlib": self.quantlib,
-            "units": summary.UNITS,
+            "units": summary.UNITS_NOTE,
             "estimator": self.estimator,
             "lag": self.lag,
             "measure": self.measure,

@@ -13,7 +13,7 @@ from hestonrv.market.ledger import COUNT_LABELS
 WIDTH = 92
 _LABEL = 27  # columns before a derived value
 _MOST_JUMPS = 12  # named in a summary
-UNITS = "Time is in years and variance is per year, in decimals: theta = 0.04 is a volatility of 20%."
+UNITS_NOTE = "Time is in years and variance is per year, in decimals: theta = 0.04 is a volatility of 20%."
 _HISTORICAL = (
     "These parameters describe how prices moved: the historical measure, not option prices. Risk premia make "
     "the kappa and theta that price options differ."
@@ -56,7 +56,7 @@ def explanations(fit: Fitted) -> list[str]:
         process = "BatesProcess" if fit.stationary_model.jumps else "HestonProcess"
         quantlib = f"In QuantLib's {process} gamma is sigma and the current variance is v0: {values}."
     remarks = [_LIKELIHOOD] * (fit.log_likelihood is None) + [_APPROXIMATE] * len(fit.factors[1:])
-    return [UNITS, _HISTORICAL, quantlib, *remarks]
+    return [UNITS_NOTE, _HISTORICAL, quantlib, *remarks]
 
 
 def design_rows(fit: Fitted) -> Rows:

@@ -150,7 +150,7 @@ def test_a_daily_return_across_a_roll_is_missing():
 
 def test_prices_adjusted_by_subtraction():
     time, price = market(3000, steps=1).closes()
-    with pytest.raises(DataError, match=r"4% of the prices are negative.*by subtraction"):
+    with pytest.raises(DataError, match=r"120 of 3,000 prices are negative.*by subtraction"):
         prepared((time, price - np.quantile(price, 0.04)))
     assert "by subtraction" in said(prepared((time, price - 0.97 * price.min()))[1])
     assert not prepared((time, price * np.geomspace(1, 100, 3000)))[1].warnings

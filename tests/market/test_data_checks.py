@@ -14,8 +14,8 @@ from hestonrv import Heston, Sampling, simulate_paths
 from hestonrv.cli import main
 from hestonrv.errors import DataError
 from hestonrv.market import SeriesKindWarning, fit
-from hestonrv.market.checks.prices import volatility_index
 from hestonrv.market.checks.smoothing import moving_average
+from hestonrv.market.checks.volatility_index import volatility_index
 from hestonrv.reading import PriceSeries
 
 EQUITY = Heston(5, 0.03, 0.4, rho=-0.6)
@@ -132,14 +132,19 @@ def test_a_volatility_index_is_named_whatever_its_column_is_called(tmp_path):
 
 
 def test_a_wild_stock_is_seldom_taken_for_a_volatility_index():
-    """Among stocks as volatile as an index and at its level, the rule allows one in twenty."""
+    """Among stocks as volatile as an index and at its level, the rule allows one in twenty.
+
+    With no volume to show that they are traded, it allows one in four.
+    """
     dates, wild = days(Heston(5, 0.8, 1.5, mu=0.4), n=500, J=1, paths=200)
 
-    def alarms(level):
+    def alarms(level, volume=None):
         scaled = (level * price / np.median(price) for price in wild.price)
-        return sum(bool(volatility_index(PriceSeries(dates.astype("M8[us]"), price))) for price in scaled)
+        time = dates.astype("M8[us]")
+        return sum(bool(volatility_index(PriceSeries(time, price, volume=volume))) for price in scaled)
 
-    assert alarms(20) < 200 * 0.05 + 3 * np.sqrt(200 * 0.05 * 0.95)
+    assert alarms(20, np.ones(500)) < 200 * 0.05 + 3 * np.sqrt(200 * 0.05 * 0.95)
+    assert alarms(20) < 200 * 0.25 + 3 * np.sqrt(200 * 0.25 * 0.75)
     assert alarms(150) == 0
 
 

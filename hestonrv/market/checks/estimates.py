@@ -37,7 +37,7 @@ _NOISY_SHARE = 0.1  # of Y: about theta's own standard error on ten years
 _FEWEST_RETURNS = 10  # Y then misses V by 45%
 _MISSING_SHARE = 0.2  # far more than holidays and outages take
 # Flaws of the data that also make the lags disagree. The model is not to be blamed for them.
-_FLAWS = (exceptions.StalePriceWarning, exceptions.SeriesKindWarning)
+_FLAWS = (exceptions.StalePriceWarning, exceptions.SeriesKindWarning, exceptions.MismatchWarning)
 
 
 def fit_warnings(fit: Fitted) -> list[HestonWarning]:

@@ -12,7 +12,7 @@ from hestonrv.estimators import sample_autocorrelation
 from hestonrv.filters.filtered import Filtered
 from hestonrv.market.prepare.realized import RealizedSeries
 
-_MOST_NAMED = 8
+_WINDOWS_NAMED = 8
 _BINS, _LAGS = 20, 40
 _NORMAL_95 = 1.96
 
@@ -56,7 +56,7 @@ def unexplained_windows(series: RealizedSeries, variance: Filtered) -> HestonWar
     windows = variance.unexplained
     if not len(windows):
         return None
-    named = [_described(series, variance, window) for window in windows[:_MOST_NAMED]]
+    named = [_described(series, variance, window) for window in windows[:_WINDOWS_NAMED]]
     rest = f", and {len(windows) - len(named)} more" if len(windows) > len(named) else ""
     may_jump = variance.jump_chances is None and any(_is_return(variance, window) for window in windows)
     return UnexplainedWindowWarning(

@@ -10,11 +10,11 @@ from hestonrv.market.options import Options
 from hestonrv.market.prepare.cleaning.stale import are_stale
 from hestonrv.market.prepare.realized import RealizedSeries, increments_of_r
 from hestonrv.market.prepare.signature import Signature, daily_signature
-from hestonrv.market.prepare.supplied_dates import find_early_summers, true_days
 from hestonrv.market.prepare.ticks import Ticks, day_numbers
 from hestonrv.market.prepare.windows import check_returns, days_a_window, group_days, measure_windows
 from hestonrv.market.settings import Settings
 from hestonrv.market.time.calendar import LONGEST_HOLIDAY, Calendar, DayMoves, find_calendar
+from hestonrv.market.time.dates import find_date_fault, true_days
 from hestonrv.measures import MEASURES, WindowedReturns
 
 
@@ -69,7 +69,7 @@ def daily_series(ticks: Ticks, settings: Settings, ledger: Ledger) -> tuple[Real
 def _closes(ticks: Ticks, settings: Settings, ledger: Ledger) -> tuple[Calendar, Floats, Floats]:
     """The calendar, and at each of its places the log close and the number of its contract, or NaN."""
     stamped = day_numbers(ticks.time, settings)
-    days = true_days(stamped, settings.keep("early summers", lambda: find_early_summers(stamped)), ledger)
+    days = true_days(stamped, settings.keep("date fault", lambda: find_date_fault(stamped)), ledger)
     last = last_of_each(days)
     ledger.drop("duplicate_stamps", np.sum(~last), len(last))
     days, closes = days[last], ticks.log_price[last]

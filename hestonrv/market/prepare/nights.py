@@ -21,6 +21,7 @@ from hestonrv.market.settings import Settings
 from hestonrv.measures import MEASURES
 
 _CERTAIN = 3.5  # standard errors: once in 2000 clean files
+_BEYOND_DOUBT = 4.0  # for the closes, whose squares have heavy tails; the signature sees a lag sooner
 _SUSPECTED = 2.0  # standard errors, where a stale open has shown already that prices lag
 _MUCH = 0.05  # of the variance of whole days
 _MISMATCH = 0.1  # between whole days and closes: real markets trend or revert by some percent
@@ -151,7 +152,7 @@ def _reconciled(
         return 1.0, 0.0
     by_chance = math.sqrt(2 * max(float(parts @ parts - np.sum(night**4)), 0)) / parts.sum()
     score = abs(ratio - 1) / max(se, by_chance)
-    if abs(ratio - 1) < _MISMATCH or score < (_SUSPECTED if ledger.counts["stale_opens"] else _CERTAIN):
+    if abs(ratio - 1) < _MISMATCH or score < (_SUSPECTED if ledger.counts["stale_opens"] else _BEYOND_DOUBT):
         return 1.0, 0.0
     found = f"The variance from close to close is {ratio:.2f} times that of the sessions and nights."
     if ratio < 1:

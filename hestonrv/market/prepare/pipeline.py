@@ -14,16 +14,16 @@ from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
 from hestonrv.market.prepare.cleaning.bases import check_ratios, is_adjusted, on_sample_basis
 from hestonrv.market.prepare.cleaning.costs import cost
+from hestonrv.market.prepare.cleaning.leaps import leap_warning
 from hestonrv.market.prepare.cleaning.rows import usable_rows
 from hestonrv.market.prepare.cleaning.sources import near_the_market
-from hestonrv.market.prepare.cleaning.splits import lone_falls
 from hestonrv.market.prepare.daily import daily_series
 from hestonrv.market.prepare.intraday import intraday_series
 from hestonrv.market.prepare.realized import RealizedSeries
-from hestonrv.market.prepare.signature import Signature
+from hestonrv.market.prepare.signature import Signature, lagging
 from hestonrv.market.prepare.supplied import ready_series
 from hestonrv.market.prepare.ticks import clean_ticks
-from hestonrv.market.prepare.windows import FEWEST_DAYS, too_little
+from hestonrv.market.prepare.windows import FEWEST_DAYS, FEWEST_WINDOWS, too_little
 from hestonrv.market.settings import Settings
 from hestonrv.market.time.misdating import on_one_clock, with_evenings_in_place
 from hestonrv.market.time.sessions import find_session, find_spacing
@@ -57,6 +57,9 @@ def prepare(prices: PriceSeries, options: Options, ledger: Ledger) -> Prepared:
         return _learning(prices, Settings(options, skipped=step), Ledger()).series
 
     ledger.warnings += filter(None, (cost(step, prepared.series, without) for step in ledger.steps))
+    enough = prepared.series.windows >= FEWEST_WINDOWS
+    if enough and prepared.signature and not MEASURES[options.measure].robust_to_noise:
+        ledger.warnings += filter(None, [lagging(prepared.signature, ledger)])
     return prepared
 
 
@@ -124,7 +127,7 @@ def _chain(
     ticks = clean_ticks(prices, rows, wall, bar, settings, ledger)
     keeps_nights = options.overnight == "scale" and not MEASURES[options.measure].robust_to_jumps
     if settings.learning and (spacing.daily or keeps_nights) and not is_adjusted(prices):
-        ledger.warnings += filter(None, [lone_falls(ticks.time, ticks.log_price)])
+        ledger.warnings += filter(None, [leap_warning(ticks)])
     if spacing.daily:
         return daily_series(ticks, settings, ledger)
     return intraday_series(ticks, hours, spacing, settings, ledger)

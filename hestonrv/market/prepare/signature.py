@@ -1,6 +1,7 @@
 """The volatility signature: average realized variance against the time between sampled prices.
 
-The model makes it flat. Noise in the prices makes it rise as the sampling gets finer.
+The model makes it flat. Noise in the prices makes it rise as the sampling gets finer, and prices that lag
+make it fall.
 """
 
 import math
@@ -9,14 +10,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from hestonrv._arrays import Floats, Ints
-from hestonrv._durations import DAY, HOUR, ROUND_STEPS
+from hestonrv._durations import DAY, HOUR, ROUND_STEPS, duration_text
 from hestonrv._hours import Hours
+from hestonrv.market.exceptions import MismatchWarning
+from hestonrv.market.ledger import Ledger
 from hestonrv.market.prepare.sampling import sample
 from hestonrv.market.prepare.ticks import Ticks
 from hestonrv.market.time.sessions import Spacing
 
 _MOST_POINTS = 1_500_000  # on one grid, which keeps the signature a small part of the work
 _COARSE = 4  # times the fit's step: the sampling that the fit's is compared with
+_LAGGING = 0.2  # more variance at that sampling; an average over each step gives 0.375, and markets under 0.1
+_LAG_SCORE = 4.0  # standard errors
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,22 @@ def daily_signature(returns: Floats, per_year: float) -> Signature | None:
         n * DAY: np.sum(blocks.reshape(len(blocks), -1, n).sum(axis=2) ** 2, axis=1) for n in (1, 2, 4, 5, 10)
     }
     return _signature(rv, per_year / 20, DAY, _COARSE * DAY)
+
+
+def lagging(signature: Signature, ledger: Ledger) -> MismatchWarning | None:
+    """A warning if returns run on, unless the closes have shown that. They need years to, and this months."""
+    gain = -signature.excess
+    told = any(step.key == "closes" for step in ledger.steps)
+    if told or gain < max(_LAGGING, _LAG_SCORE * signature.excess_se):
+        return None
+    remedy = "Use closes as they were traded."
+    if signature.step < DAY:
+        remedy = f"Use traded prices, or else --sampling {duration_text(signature.coarse_step)} or coarser."
+    return MismatchWarning(
+        f"Returns run on: the variance is {gain:.0%} higher when the steps between prices are {_COARSE} "
+        "times as long. So the prices lag, as a moving average, a bar's average price or a thin index does, "
+        f"and theta is too low by that much or more. {remedy}"
+    )
 
 
 def _signature(periods: dict[int, Floats], per_year: float, step: int, coarse: int) -> Signature:

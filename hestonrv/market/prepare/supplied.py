@@ -11,14 +11,15 @@ from hestonrv.market.ledger import Ledger
 from hestonrv.market.options import Options
 from hestonrv.market.prepare.cleaning.rows import drop_unusable
 from hestonrv.market.prepare.realized import RealizedSeries, increments_of_r, overnight_scale
-from hestonrv.market.prepare.supplied_dates import find_date_fault, true_days
 from hestonrv.market.prepare.supplied_units import annual_variance, find_units
 from hestonrv.market.prepare.ticks import clean_ticks, day_numbers
 from hestonrv.market.prepare.windows import too_little
 from hestonrv.market.settings import Settings
 from hestonrv.market.time.calendar import find_calendar
+from hestonrv.market.time.dates import find_date_fault, true_days
 from hestonrv.reading import PriceSeries
 
+_NEGATIVE_ODDS = 0.25  # for each positive value; a realized kernel is negative on a few days in a thousand
 _ONE_A_DAY = 0.6  # days over rows: above one half, so that two rows a day are not taken for repeats
 
 
@@ -37,6 +38,8 @@ def ready_series(
         )
     ledger.drop("duplicate_stamps", np.sum(~last), len(last))
     usable = last & (column > 0) & np.isfinite(column)
+    if settings.learning:
+        _check_signs(column)
     drop_unusable("unusable_realized", column, last & ~usable, ledger)
     if usable.sum() < 2:
         raise too_little(f"the --realized column has {usable.sum()} positive values")
@@ -91,6 +94,17 @@ def _check_options(options: Options) -> None:
     if options.measure != "rv" or (options.window_length or DAY) != DAY:
         raise DataError(
             "--measure and --window shape variances computed from prices. Leave them out with --realized."
+        )
+
+
+def _check_signs(column: Floats) -> None:
+    negative = column[column < 0]
+    # One value over and over, such as -999, stands for a blank.
+    if len(negative) > _NEGATIVE_ODDS * np.sum(column > 0) and len(np.unique(negative)) > 2:
+        raise DataError(
+            f"{len(negative) / np.sum(~np.isnan(column)):.0%} of the --realized values are negative, so "
+            "they are no variances. If they are logarithms, give their exponentials; if they are returns, "
+            "name the column with --returns instead."
         )
 
 

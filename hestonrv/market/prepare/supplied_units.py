@@ -20,7 +20,7 @@ class Unit(NamedTuple):
     annual: bool
 
 
-_UNITS = {
+_READY_UNITS = {
     "variance": Unit(False, False, False),
     "percent-squared": Unit(True, False, False),
     "volatility": Unit(False, True, False),
@@ -38,16 +38,18 @@ _WORDS = {
     r"%|pct|percent[a-z]*": {"percent": True},
     r"vix[a-z]*": {"percent": True, "volatility": True, "annual": True},
 }
+_BASIS_POINTS = {"bp", "bps"}
 _USUAL_VOLATILITY = (0.02, 2.0)  # a year: from government bonds to small coins
 _POSSIBLE_VOLATILITY = (0.002, 4.0)  # for units that a name states
 # Stock indices' daily variances, taken for annual ones, give up to 1.2%. Above that the size settles nothing.
 _QUIET_VOLATILITY = 0.015
+_COMMON_VOLATILITY = 0.04  # few assets are quieter, so of two readings that fit a name, the one above wins
 _USUAL_SHARE = (0.25, 2.0)  # of the variance of the close-to-close returns, as nights and noise move it
 
 
 def annual_variance(values: Floats, units: str, per_year: float) -> Floats:
     """The values as variances per year, in decimals."""
-    unit = _UNITS[units]
+    unit = _READY_UNITS[units]
     variance = values**2 if unit.volatility else values
     return variance * (1e-4 if unit.percent else 1) * (1 if unit.annual else per_year)
 
@@ -56,20 +58,31 @@ def find_units(
     values: Floats, returns: Floats | None, name: str, per_year: float, ledger: Ledger
 ) -> tuple[str, str]:
     """The one unit that makes the series plausible, and the evidence. Anything less plain is refused."""
-    implied = {units: math.sqrt(np.nanmean(annual_variance(values, units, per_year))) for units in _UNITS}
-    stated = _stated_by(name)
-    named = [units for units, unit in _UNITS.items() if stated.items() <= unit._asdict().items()]
+    implied = {
+        units: math.sqrt(np.nanmean(annual_variance(values, units, per_year))) for units in _READY_UNITS
+    }
+    words = re.findall(r"[a-z]+|%", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    if _BASIS_POINTS.intersection(words) and returns is None:
+        raise DataError(
+            f"The name {name!r} speaks of basis points, which is none of the --units. Convert the values to "
+            "percent or decimals, and state which with --units."
+        )
+    stated = _stated_by(words)
+    named = [units for units, unit in _READY_UNITS.items() if stated.items() <= unit._asdict().items()]
     if returns is None:
         low, high = _POSSIBLE_VOLATILITY if "annual" in stated else _USUAL_VOLATILITY
     else:
         low, high = (math.sqrt(share * np.nanmean(returns**2) * per_year) for share in _USUAL_SHARE)
-    plausible = [units for units in _UNITS if low <= implied[units] <= high]
+    plausible = [units for units in _READY_UNITS if low <= implied[units] <= high]
     # A name only chooses among sizes that make sense: many call a realized variance "realized volatility".
     chosen = [units for units in plausible if units in named] or plausible
+    if stated and returns is None and len(chosen) > 1:
+        low = _COMMON_VOLATILITY
+        chosen = [units for units in chosen if implied[units] >= low] or chosen
     if len(chosen) != 1:
         raise DataError(
             "The units of the --realized column are not evident. State them with --units. "
-            f"Each implies this volatility a year: {_readings(chosen or list(_UNITS), implied)}."
+            f"Each implies this volatility a year: {_readings(chosen or list(_READY_UNITS), implied)}."
         )
     (found,) = chosen
     if returns is None:
@@ -86,8 +99,7 @@ def find_units(
     return found, f"from its name and {size}" if len(plausible) > 1 else f"from {size}"
 
 
-def _stated_by(name: str) -> dict[str, bool]:
-    words = re.findall(r"[a-z]+|%", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+def _stated_by(words: list[str]) -> dict[str, bool]:
     meanings = [meaning for word in words for known, meaning in _WORDS.items() if re.fullmatch(known, word)]
     return {trait: value for meaning in meanings for trait, value in meaning.items()}
 

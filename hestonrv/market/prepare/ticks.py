@@ -1,6 +1,7 @@
 """From the rows of a file to clean log prices at instants on the market's clock."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from hestonrv.market.ledger import Ledger, Step
 from hestonrv.market.prepare.cleaning.bases import is_adjusted, opens_agree
 from hestonrv.market.prepare.cleaning.prints import bad_prints, usual_move
 from hestonrv.market.prepare.cleaning.sources import roll_factors
-from hestonrv.market.prepare.cleaning.splits import without_splits
+from hestonrv.market.prepare.cleaning.splits import Volumes, without_splits
 from hestonrv.market.settings import Settings
 from hestonrv.reading import PriceSeries
 
@@ -24,6 +25,7 @@ class Ticks:
     time: Ints
     log_price: Floats
     rolls: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    volumes: Volumes | None = None
 
 
 def clean_ticks(
@@ -43,8 +45,17 @@ def clean_ticks(
         ticks, vouched = _bar_ticks(time, opens, closes, bar)
     else:
         ticks, vouched = Ticks(time, np.log(closes)), None
-    ticks = replace(ticks, rolls=time[rolls])
-    return _cleaned(ticks, vouched, is_adjusted(series), settings, ledger)
+    volumes = (
+        None if series.volume is None else Volumes(time, series.volume[slice(None) if rows.all() else rows])
+    )
+    ticks = replace(ticks, rolls=time[rolls], volumes=volumes)
+    sample_end = settings.keep("last tick", lambda: int(time[-1]) if len(time) else 0)
+    if settings.cleans("bad_prints"):
+        ticks = _without_bad_prints(ticks, vouched, sample_end, settings, ledger)
+    if not settings.cleans("splits") or is_adjusted(series):
+        return ticks
+    sight = partial(settings.sight, ticks.time, sample_end=sample_end)
+    return replace(ticks, log_price=without_splits(ticks.time, ticks.log_price, volumes, sight, ledger))
 
 
 def day_numbers(wall: Ints, settings: Settings) -> Ints:
@@ -67,23 +78,16 @@ def _bar_ticks(close_time: Ints, opens: Floats, closes: Floats, length: int) -> 
     return Ticks(time, np.log(prices, out=prices)), np.insert(vouched, rows, False)
 
 
-def _cleaned(ticks: Ticks, vouched: Mask | None, adjusted: bool, settings: Settings, ledger: Ledger) -> Ticks:
-    """The ticks without bad prints and, unless they are `adjusted` already, without splits."""
+def _without_bad_prints(
+    ticks: Ticks, vouched: Mask | None, sample_end: int, settings: Settings, ledger: Ledger
+) -> Ticks:
     time, log_price = ticks.time, ticks.log_price
-    sample_end = settings.keep("last tick", lambda: int(time[-1]) if len(time) else 0)
-
-    def sight(rows: Ints) -> Ints:
-        return settings.sight(time, rows, sample_end)
-
-    if settings.cleans("bad_prints"):
-        usual = settings.keep("usual move", lambda: usual_move(log_price))
-        bad = bad_prints(log_price, usual, vouched, sight)
-        if (rows := np.flatnonzero(bad)).size:
-            moves = log_price[rows] - log_price.take(rows + np.array([[-1], [1]]), mode="clip")
-            text = f"{len(rows):,} price(s) leap away and straight back, and were dropped as bad prints."
-            step = Step("bad_prints", text, share=len(rows) / len(time), squares=float(np.sum(moves**2)))
-            ledger.record(step, len(rows))
-            time, log_price = time[~bad], log_price[~bad]
-    if settings.cleans("splits") and not adjusted:
-        log_price = without_splits(time, log_price, sight, ledger)
-    return replace(ticks, time=time, log_price=log_price)
+    usual = settings.keep("usual move", lambda: usual_move(log_price))
+    bad = bad_prints(log_price, usual, vouched, partial(settings.sight, time, sample_end=sample_end))
+    if not (rows := np.flatnonzero(bad)).size:
+        return ticks
+    moves = log_price[rows] - log_price.take(rows + np.array([[-1], [1]]), mode="clip")
+    text = f"{len(rows):,} price(s) leap away and straight back, and were dropped as bad prints."
+    step = Step("bad_prints", text, share=len(rows) / len(time), squares=float(np.sum(moves**2)))
+    ledger.record(step, len(rows))
+    return replace(ticks, time=time[~bad], log_price=log_price[~bad])

@@ -19,6 +19,7 @@ FEWEST_WINDOWS = 50
 FEWEST_DAYS = 20
 LEAST_COVERAGE = 0.39  # of a window; two days of five pass, and so does a half day
 _USUAL_RETURNS = 5  # in a window whose length is left to us
+_ADVISED_RETURNS = 4  # in a short window, if the prices allow: with fewer, noise hides the motion of V
 _SHORT_WINDOWS = (HOUR, 2 * HOUR, 3 * HOUR, 4 * HOUR, 6 * HOUR, 8 * HOUR, HOUR // 2, HOUR // 4)  # as advised
 
 
@@ -48,17 +49,18 @@ def check_enough(series: RealizedSeries, step: int | None, measure: str) -> None
     if series.windows >= FEWEST_WINDOWS and days >= FEWEST_DAYS:
         return
 
-    def would_do(length: int) -> bool:
+    def would_do(length: int, returns: int) -> bool:
         if not (step and series.J and days >= FEWEST_DAYS):
             return False
         slots = round(series.J / series.days)
         parts = session_parts(slots, step, length)
-        return parts * days >= FEWEST_WINDOWS and min(slots // parts, length // step) >= _least_returns(
-            measure
-        )
+        return parts * days >= FEWEST_WINDOWS and min(slots // parts, length // step) >= returns
 
+    least = _least_returns(measure)
+    wanted = (max(least, _ADVISED_RETURNS), least)
+    advised = (length for returns in wanted for length in _SHORT_WINDOWS if would_do(length, returns))
     found = f"it fills {series.windows:,} window(s), which cover {days:.0f} trading day(s)"
-    raise too_little(found, series.days, next(filter(would_do, _SHORT_WINDOWS), None))
+    raise too_little(found, series.days, next(advised, None))
 
 
 def session_parts(slots: int, step: int, length: int) -> int:

@@ -5,7 +5,7 @@ exchange calendar to consult, a holiday is an absence of a few days in a file th
 which the price moves little more than over a night.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -79,10 +79,13 @@ def find_calendar(
     run = np.cumsum(~absent)
     brief = absent & (np.bincount(run, weights=absent)[run] <= LONGEST_HOLIDAY)
     few = not week.all() and brief.sum() <= _MOST_HOLIDAYS * np.sum(~absent) + _SLACK_HOLIDAYS
-    if settings.keep("holidays", lambda: few and not _lost(days, brief, full, moves, settings, ledger)):
+    if settings.keep("holidays", lambda: few and not _moved_across(days, brief, full, moves, settings)):
         ledger.count("holidays", brief.sum())
         days = days[~brief]
-    ledger.drop("off_days", np.sum(~week[weekday(full)]), len(full), "No move is lost.")
+    elif settings.learning:
+        ledger.record(_lost_days(brief, few), brief.sum())
+    loss = "Their moves are part of the next day's return." if moves else "Their values are not used."
+    ledger.drop("off_days", np.sum(~week[weekday(full)]), len(full), loss)
     usual = 365 if week.all() else round(252 * week.sum() / 5)
     names = "every day" if week.all() else " ".join(np.array(_WEEKDAYS)[week])
     per_year = float(options.days_per_year or usual)
@@ -103,9 +106,18 @@ def _trading_week(days: Ints, stated: int | None) -> Mask:
     return week
 
 
-def _lost(
-    days: Ints, brief: Mask, full: Ints, moves: DayMoves | None, settings: Settings, ledger: Ledger
-) -> bool:
+def _lost_days(absent: Mask, few: bool) -> Step:
+    """If they are `few` enough for holidays, it took the evidence of cleaning to tell that they are not."""
+    why = "the price moves across them as on a day of trading" if few else "holidays cannot explain that"
+    text = (
+        f"{absent.sum():,} days of the trading week have no prices, and {why}. They were taken for lost "
+        "days, which keep their place in time, and not for holidays."
+    )
+    step = Step("lost_days", text, share=float(absent.mean()))
+    return step if few else replace(step, advice="", squares=0.0)
+
+
+def _moved_across(days: Ints, brief: Mask, full: Ints, moves: DayMoves | None, settings: Settings) -> bool:
     """Whether the brief absences are days of trading that the file lacks, as the moves across them tell."""
     if moves is None or brief.mean() < _FEWEST_LOST or not settings.cleans("lost_days"):
         return False
@@ -126,14 +138,7 @@ def _lost(
         _log_likelihood(moves.between[across], (night + share * missed * day)[across])
         for share in (closed, 1)
     )
-    if as_lost < as_holidays + _LOST_GAIN:
-        return False
-    text = (
-        f"{brief.sum():,} weekdays have no prices, and the price moves across them as on a day of trading. "
-        "They were taken for lost days, which keep their place in time, and not for holidays."
-    )
-    ledger.record(Step("lost_days", text, share=float(brief.mean())), brief.sum())
-    return True
+    return as_lost >= as_holidays + _LOST_GAIN
 
 
 def _log_likelihood(returns: Floats, variance: Floats) -> float:

@@ -9,7 +9,7 @@ from hestonrv.market.exceptions import CleaningWarning
 from hestonrv.market.ledger import Step
 from hestonrv.market.prepare.realized import RealizedSeries
 
-_MUCH_DATA = 0.02
+MUCH_DATA = 0.02
 _MUCH_THETA = 0.05
 _WORTH_A_TRIAL = _MUCH_THETA / 2  # of all squared returns; a step that took less is not undone to see
 
@@ -19,7 +19,7 @@ def cost(
 ) -> HestonWarning | None:
     """A warning if the step cost much. `without` prepares the prices again with the named step left out."""
     theta = float(np.nanmean(series.y))
-    noted = step.kind is not None or step.share > _MUCH_DATA
+    noted = step.kind is not None or step.share > MUCH_DATA
     if step.effect is not None:
         other = theta * step.effect
     elif step.squares > (0 if noted else _WORTH_A_TRIAL * theta * series.years):

@@ -5,6 +5,7 @@ import numpy as np
 from hestonrv._arrays import Floats, Ints, Mask, last_of_each
 from hestonrv._durations import DAY, HOUR, MINUTE
 from hestonrv.market.ledger import Ledger
+from hestonrv.market.prepare.cleaning.costs import MUCH_DATA
 from hestonrv.market.settings import Settings
 from hestonrv.market.time.calendar import weekday
 from hestonrv.reading import PriceSeries
@@ -12,6 +13,7 @@ from hestonrv.reading import PriceSeries
 _FILLER_ROWS = 6  # flat for so many rows, and an hour, a market is closed and not just quiet
 _SHORTEST_DAY = 23 * HOUR
 _TRADED_ROWS = 0.1  # with volume in fewer rows the column is a blank, and a zero means nothing
+_QUIET_TICKS = 2.5  # a calm ends with a tick or two, and a spell that hid moves with more
 _FIRST_ROWS = 1000  # enough to tell ticks from bars
 
 
@@ -30,7 +32,11 @@ def usable_rows(series: PriceSeries, settings: Settings, ledger: Ledger) -> Mask
     rows[rows] = last
     if rows.any() and series.kind != "trades":
         filler = _filler(series, rows, time if last.all() else time[last], settings)
-        ledger.drop("filler_rows", filler.sum(), len(rows), "They repeat a price, so no move is lost.")
+        quiet = _quiet_rows(series.price[rows], filler) if filler.mean() > MUCH_DATA else 0
+        ledger.count("filler_rows", quiet)
+        ledger.drop(
+            "filler_rows", filler.sum() - quiet, len(rows), "They repeat a price, so no move is lost."
+        )
         rows[rows] = ~filler
     return rows
 
@@ -41,6 +47,16 @@ def drop_unusable(key: str, values: Floats, unusable: Mask, ledger: Ledger) -> N
     inner = unusable[filled.argmax() : len(values) - filled[::-1].argmax()]
     ledger.count(key, unusable.sum() - inner.sum())
     ledger.drop(key, inner.sum(), len(inner))
+
+
+def _quiet_rows(price: Floats, filler: Mask) -> int:
+    """The filler in spells that end with a move of a tick or two. They hide no moves, so are no flaw."""
+    moved = np.flatnonzero(np.diff(price)) + 1
+    if not len(moved):
+        return 0
+    moves = np.abs(price[moved] - price[moved - 1])
+    ending = moves.take(np.searchsorted(moved, np.flatnonzero(filler)), mode="clip")
+    return int(np.sum(ending < _QUIET_TICKS * moves.min()))
 
 
 def _filler(series: PriceSeries, rows: Mask, time: Ints, settings: Settings) -> Mask:

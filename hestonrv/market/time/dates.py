@@ -74,6 +74,3 @@ def _in_summer(days: Ints, zone: str) -> Mask:
     # The year before is looked at too, so that a file of one summer has a winter to compare with.
     offsets = zone_offsets(zone, np.concatenate([days[0] - np.array([270, 180, 90]), days]) * DAY)
     return (offsets > offsets.min())[3:]
-
-
-find_early_summers = find_date_fault
