@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PROCESSES = 3  # each takes 100 MB, and a report has few figures to share out
-_PATIENCE_SECONDS = 30  # a figure takes less than one
+_LONGEST_WAIT_SECONDS = 30  # a figure takes less than one
 
 
 class Renderers:
@@ -83,7 +83,7 @@ class Renderers:
 
     def _collect(self, future: Future[dict[str, bytes]]) -> None:
         try:
-            images = future.result(_PATIENCE_SECONDS)
+            images = future.result(_LONGEST_WAIT_SECONDS)
         except Exception:  # cancelled, late, or its process has ended
             images = None
         _save(*self._sent.pop(future), images)

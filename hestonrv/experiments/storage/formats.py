@@ -15,8 +15,8 @@ _KEYS = {
     "snapshot": ("eps", "J", "T", "delta"),
     "prices": ("days", "J", "overnight", "session", "timezone", "start", "price"),
 }
-_MODEL = ("kappa", "theta", "gamma", "rho", "mu", "v0")
-_REGIME = ("N", "delta")
+_FIRST_MODEL_KEYS = ("kappa", "theta", "gamma", "rho", "mu", "v0")
+_FIRST_REGIME_KEYS = ("N", "delta")
 _CHOICES = {
     "claims": ("paper", "conjectures"),
     "scheme": ("block", "euler"),
@@ -39,8 +39,8 @@ def _section_fits(section: dict[str, Any], keys: tuple[str, ...]) -> bool:
     return (
         all(key in keys for key in section)
         and all(name in known for key, known in _CHOICES.items() for name in chosen.get(key, ()))
-        and _single_values(section.get("model", {}), _MODEL)
-        and all(_single_values(regime, _REGIME) for regime in section.get("regimes", {}).values())
+        and _single_values(section.get("model", {}), _FIRST_MODEL_KEYS)
+        and all(_single_values(regime, _FIRST_REGIME_KEYS) for regime in section.get("regimes", {}).values())
     )
 
 
