@@ -89,9 +89,10 @@ def _without_crashes(
     theta = Estimate(rest.estimate + added, rest.se, (rest.ci[0] + added, rest.ci[1] + added))
     # So few crashes are a Poisson count, whose error is its root.
     error = added / math.sqrt(len(crashes)) / theta.estimate
+    ends = ", ".join(window_name(series, each) for each in sorted(crashes))
     doubt = DominantWindowWarning(
-        f"The window(s) ending {', '.join(window_name(series, each) for each in sorted(crashes))} drown all "
-        "other variation of Y, so kappa, gamma, rho and V were estimated without them. theta is "
+        f"The moves in the window{'s' * (len(crashes) > 1)} ending {ends} drown all other variation of Y, "
+        "so kappa, gamma, rho and V were estimated without them. theta is "
         f"{theta.estimate:.3g} with them, as shown, and {rest.estimate:.3g} without. Check their prices; "
         "if these jumped, --model bates allows for that."
     )
@@ -101,7 +102,8 @@ def _without_crashes(
 
 
 def _no_fit(series: RealizedSeries, method: Estimator, error: EstimationError) -> EstimationError:
-    cause = dominant_window(series) or "As a rule a fit needs a year of intraday prices, or ten of daily."
+    rule = "As a rule a fit needs a year of intraday prices, or ten of daily."
+    cause = dominant_window(series, "which may be why") or rule
     other = "" if method.single_returns else " --estimator mle gets more from the same data."
     return EstimationError(
         f"No fit to these {series.windows:,} windows ({series.years:.2g} years, at an average volatility "

@@ -41,7 +41,9 @@ def equations(fit: Fitted) -> list[str]:
             "dR = mu dt + sqrt(V) dZ + sqrt(V2) dZ2. The variance is V + V2, two independent factors:",
             f"{variance}, and V2 likewise.",
         ]
-    jumps = ["Jumps add N(jump_mean, jump_sd^2) to R, jump_rate times a year."] if model.jumps else []
+    jumps = (
+        ["Jumps add N(jump_mean, jump_sd^2) to the log price, jump_rate times a year."] if model.jumps else []
+    )
     return [f"dR = mu dt + sqrt(V) dZ,   {variance}", *jumps]
 
 

@@ -42,7 +42,6 @@ _FLAWS = (exceptions.StalePriceWarning, exceptions.SeriesKindWarning, exceptions
 
 def fit_warnings(fit: Fitted) -> list[HestonWarning]:
     """Every way in which this fit should be doubted, beyond the flaws of its data."""
-    series = fit.realized
     found = (
         *fit.doubts,
         _unwarranted(fit),
@@ -52,7 +51,7 @@ def fit_warnings(fit: Fitted) -> list[HestonWarning]:
         _short_sample(fit),
         _wild_windows(fit),
         _noise(fit),
-        _precision(series),
+        _precision(fit),
         _missing(fit),
         _feller(fit),
     )
@@ -161,7 +160,9 @@ def dominance(y: Floats) -> tuple[int, float] | None:
     return (worst, share) if share >= max(_DOMINANT_SHARE, _DOMINANT_WINDOWS / np.sum(~np.isnan(y))) else None
 
 
-def dominant_window(series: RealizedSeries) -> HestonWarning | None:
+def dominant_window(
+    series: RealizedSeries, effect: str = "so kappa and gamma lean on it"
+) -> HestonWarning | None:
     """The one check that needs no estimates, and so can explain why there are none."""
     if not (found := dominance(series.y)):
         return None
@@ -169,8 +170,7 @@ def dominant_window(series: RealizedSeries) -> HestonWarning | None:
     remedy = "" if series.J in (None, 1) else "; if it holds a jump, --measure bipower discounts that"
     return exceptions.DominantWindowWarning(
         f"One window, ending {str(series.time[worst]).replace('T', ' ')}, holds {share:.0%} of the variation "
-        f"of Y (a volatility of {math.sqrt(series.y[worst]):.0%}), so kappa and gamma lean on it. Check its "
-        f"prices{remedy}."
+        f"of Y (a volatility of {math.sqrt(series.y[worst]):.0%}), {effect}. Check its prices{remedy}."
     )
 
 
@@ -189,14 +189,18 @@ def _noise(fit: Fitted) -> HestonWarning | None:
     )
 
 
-def _precision(series: RealizedSeries) -> HestonWarning | None:
+def _precision(fit: Fitted) -> HestonWarning | None:
     """Closes that are taken one return at a time have no Y to be imprecise."""
+    series = fit.realized
     if series.J == 1 or series.effective_J is None or series.effective_J >= _FEWEST_RETURNS:
         return None
+    remedy = ""
+    if fit.signature and fit.signature.step >= DAY and MEASURES[fit.measure].sum_of_squares:
+        remedy = " From closes, --estimator mle without --window gets the most."
     return exceptions.PrecisionWarning(
         f"A window holds in effect {series.effective_J:.2g} returns, so each Y misses V by about "
         f"{math.sqrt(2 / series.effective_J):.0%} and kappa, gamma and rho are imprecise. "
-        "Five-minute prices, with a session for a window, give far tighter estimates."
+        "Five-minute prices, with a session for a window, give far tighter estimates." + remedy
     )
 
 
@@ -214,12 +218,13 @@ def _missing(fit: Fitted) -> HestonWarning | None:
 
 def _feller(fit: Fitted) -> HestonWarning | None:
     ratios = [factor.feller_ratio for factor in fit.factors]
-    if min(ratios) > 1:
+    failing = {
+        name: ratio for name, ratio in zip(("the faster", "the slower"), ratios, strict=False) if ratio <= 1
+    }
+    if not failing or (ratios[1:] and not fit.warranted):  # unwarranted factors are not identified
         return None
-    listed, subject = (
-        _listed([f"{ratio:.2f}" for ratio in ratios]),
-        "a factor" if ratios[1:] else "the fitted variance",
-    )
+    listed = _listed([f"{ratio:.2f}" + f" for {name}" * bool(ratios[1:]) for name, ratio in failing.items()])
+    subject = "such a factor" if ratios[1:] else "the fitted variance"
     return FellerWarning(
         f"The Feller condition fails: 2 kappa theta / gamma^2 is {listed}, and at 1 or less "
         f"{subject} can touch zero. That is usual in markets, whose variance has a heavier tail than the "
