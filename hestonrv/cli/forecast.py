@@ -25,7 +25,9 @@ def _numbers(_: click.Context, __: click.Parameter, text: str) -> list[int]:
     help="How far to look ahead. A window is a trading day, unless --window says otherwise.",
 )
 @click.option(
-    "--model", metavar="NAME", help="heston or two-factor. [default: two-factor, if the data warrant it]"
+    "--model",
+    metavar="NAME",
+    help="heston, two-factor or bates. [default: two-factor if the data warrant it, else heston]",
 )
 @click.option("--backtest", is_flag=True, help="Also walk forward through the file, beside HAR regressions.")
 @click.option(
@@ -44,7 +46,7 @@ def _numbers(_: click.Context, __: click.Parameter, text: str) -> list[int]:
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of the summary.")
 @click.option("--dry-run", is_flag=True, help="Show how the file is read, and forecast nothing.")
-# These two are taken so that a fit's command line gets an answer, or the reason why not.
+# These two are taken so that a fit's command line gets an answer, which says that they had no effect.
 @click.option("--estimator", hidden=True)
 @click.option("--lag", type=int, hidden=True)
 @ticker_options
@@ -100,8 +102,8 @@ def _preview(
     from hestonrv.cli.fit import fit
     from hestonrv.forecasting.models import SIMPLE
 
-    own = ("horizon", "backtest", "first", "refit")
-    shared = {name: value for name, value in keywords.items() if name not in own} | {"model": SIMPLE}
+    unread = ("horizon", "backtest", "first", "refit", "estimator", "lag")
+    shared = {name: value for name, value in keywords.items() if name not in unread} | {"model": SIMPLE}
     click.get_current_context().invoke(
         fit, files=files, as_json=as_json, dry_run=True, each_ticker=each_ticker, workers=workers, **shared
     )

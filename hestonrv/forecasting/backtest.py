@@ -10,11 +10,14 @@ from hestonrv.estimators.base import Progress, no_progress
 from hestonrv.forecasting.bands import bands
 from hestonrv.forecasting.baselines import BASELINES, SPANS, YARDSTICK
 from hestonrv.forecasting.history import History
-from hestonrv.forecasting.models import FORECASTERS, Fits
+from hestonrv.forecasting.models import BACKTESTED, Fits
 from hestonrv.forecasting.scores import Comparison, compare, qlike
 from hestonrv.market.exceptions import TooLittleDataError
 
 FEWEST_CASES = 20  # forecasts with outcomes, both to fit a regression to and to score
+# Where a series is too short for the start that was asked for. No start is a share of the series' length,
+# since every forecast would then change with each window that is appended.
+_EARLIER_STARTS = (250, 125, 60)
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,13 @@ class Backtest:
         return narrow, wide
 
 
+def start_for(windows: int, asked: int, horizon: int) -> int:
+    """The windows of the first fit: those `asked` for, unless they leave too few before or after them."""
+    least = max(SPANS) + FEWEST_CASES + 2 * horizon  # a horizon to spare, for windows that are missing
+    starts = [max(start, least) for start in (asked, *_EARLIER_STARTS) if start <= asked]
+    return next((start for start in starts if start + horizon + FEWEST_CASES <= windows), starts[-1])
+
+
 def walk_forward(
     history: History,
     time: np.ndarray,
@@ -118,13 +128,13 @@ def walk_forward(
     outcomes[:, : first - 1] = np.nan
     _check_enough(history.head(first).outcomes(horizons)[:, max(SPANS) - 1 :], outcomes, horizons, first)
     baselines = {name: each for name, each in BASELINES.items() if each.suits(history)}
-    forecasts = {name: np.full(outcomes.shape, np.nan) for name in (*FORECASTERS, *baselines)}
-    limits = {name: np.full((len(horizons), 2, 2, len(history)), np.nan) for name in FORECASTERS}
+    forecasts = {name: np.full(outcomes.shape, np.nan) for name in (*BACKTESTED, *baselines)}
+    limits = {name: np.full((len(horizons), 2, 2, len(history)), np.nan) for name in BACKTESTED}
     rounds = range(first, len(history), refit)
     for known in rounds:
         past, seen = history.head(known), history.head(known - 1 + refit)
         fits, errors, span = Fits(past), past.outcomes(horizons), slice(known - 1, len(seen))
-        for name, fit in FORECASTERS.items():
+        for name, fit in BACKTESTED.items():
             made = fit(fits).forecasts(seen, horizons)
             forecasts[name][:, span] = made[:, span]
             limits[name][..., span] = np.array(list(map(bands, made, errors, horizons)))[..., span]

@@ -6,8 +6,7 @@ from typing import Any, Self
 
 from hestonrv._validation import check_choice, count
 from hestonrv.errors import HestonError
-from hestonrv.estimators.likelihoods import MODELS
-from hestonrv.forecasting.models import FORECASTERS, SIMPLE
+from hestonrv.forecasting.models import BACKTESTED, FORECASTERS, SIMPLE
 from hestonrv.market.fit_options import FitOptions
 
 HORIZONS, FIRST_FIT, REFIT = (1, 5, 22), 1000, 250
@@ -16,7 +15,10 @@ _LONGEST_HORIZON = 10**6  # windows: far beyond any memory, and short of an over
 
 @dataclass(frozen=True)
 class ForecastOptions:
-    """`fit` says how to read and prepare the source. With no `model`, the data choose."""
+    """`fit` says how to read and prepare the source. With no `model`, the data choose.
+
+    `unused` are the flags that were given, and that only a fit has a use for.
+    """
 
     fit: FitOptions
     horizons: tuple[int, ...]
@@ -24,6 +26,7 @@ class ForecastOptions:
     backtest: bool
     first: int
     refit: int
+    unused: tuple[str, ...]
 
     @classmethod
     def of(
@@ -41,25 +44,16 @@ class ForecastOptions:
         horizons = tuple(sorted({count("--horizon", each) for each in listed}))
         if not horizons or horizons[-1] > _LONGEST_HORIZON:
             raise HestonError(f"--horizon needs one or more numbers of windows, up to {_LONGEST_HORIZON:,}.")
-        _check_model(model)
-        _check_estimator(keywords)
+        if model is not None:
+            check_choice("--model", model, list(FORECASTERS))
+            if backtest and model not in BACKTESTED:
+                raise HestonError(
+                    f"--model {model} has no backtest: its filter is laid out from the whole series, and so "
+                    "would look ahead. Leave --backtest out, or --model."
+                )
+        method = {name: value for name in ("estimator", "lag") if (value := keywords.pop(name, None))}
         options = FitOptions.of(model=SIMPLE, **keywords)
-        return cls(options, horizons, model, backtest, count("--first", first), count("--refit", refit))
-
-
-def _check_model(model: str | None) -> None:
-    if model in MODELS and model not in FORECASTERS:
-        raise HestonError(
-            f"There are no forecasts from --model {model}: the filter that makes them has no jumps. Use "
-            f"{' or '.join(FORECASTERS)}. Both forecast the variance with its jumps, or without them if you "
-            "add --measure truncated to intraday prices."
-        )
-    if model is not None:
-        check_choice("--model", model, list(FORECASTERS))
-
-
-def _check_estimator(keywords: dict[str, Any]) -> None:
-    """A fit's choice of estimator is taken only if it is the one that a forecast makes anyway."""
-    own = FitOptions.of(model=SIMPLE).estimator.name
-    if keywords.pop("estimator", own) != own or keywords.pop("lag", None) is not None:
-        raise HestonError("A forecast is always fitted by its likelihood. Leave --estimator and --lag out.")
+        idle = method and FitOptions.of(**method).estimator is not options.estimator
+        unused = tuple(f"--{name} {value}" for name, value in method.items() if idle)
+        first, refit = count("--first", first), count("--refit", refit)
+        return cls(options, horizons, model, backtest, first, refit, unused)

@@ -11,7 +11,7 @@ from hestonrv.estimators.results import Support
 from hestonrv.forecasting.backtest import Backtest
 from hestonrv.forecasting.bands import bands
 from hestonrv.forecasting.history import History
-from hestonrv.forecasting.models import Forecaster
+from hestonrv.forecasting.models import AnyForecaster
 from hestonrv.market.fitted import Reading
 from hestonrv.market.prepare.realized import RealizedSeries
 
@@ -54,7 +54,10 @@ class Forecasted(Reading):
     """A sample with its forecasts. `ForecastResult` describes the fields."""
 
     realized: RealizedSeries
+    measure: str
+    overnight: str
     model: str
+    exact: bool
     warranted: Support | None
     fitted: dict[str, float]
     tuned: dict[str, float] | None
@@ -70,7 +73,7 @@ class Forecasted(Reading):
         return str(self.realized.time[-1])
 
 
-def outlooks(forecaster: Forecaster, history: History, horizons: Sequence[int]) -> list[Outlook]:
+def outlooks(forecaster: AnyForecaster, history: History, horizons: Sequence[int]) -> list[Outlook]:
     """From the end of the history."""
     made, outcomes = forecaster.forecasts(history, horizons), history.outcomes(horizons)
     found = []

@@ -6,18 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from hestonrv._arrays import Ints
 from hestonrv._progress import progress_bar
-from hestonrv.errors import HestonWarning, UnexplainedWindowWarning
-from hestonrv.forecasting.backtest import FEWEST_CASES, Backtest, walk_forward
-from hestonrv.forecasting.bands import FEWEST_SPANS
+from hestonrv.forecasting import remarks
+from hestonrv.forecasting.backtest import Backtest, start_for, walk_forward
 from hestonrv.forecasting.history import History
 from hestonrv.forecasting.models import FORECASTERS, RICH, SIMPLE, Fits
 from hestonrv.forecasting.options import FIRST_FIT, HORIZONS, REFIT, ForecastOptions
-from hestonrv.forecasting.outlook import Outlook, outlooks
+from hestonrv.forecasting.outlook import outlooks
 from hestonrv.forecasting.result import ForecastResult
 from hestonrv.market import fitting
-from hestonrv.market.checks.predictions import window_name
 from hestonrv.market.estimating import observations
 from hestonrv.market.ledger import Ledger
 from hestonrv.market.prepare.pipeline import apply, learn_from_first
@@ -27,7 +24,6 @@ from hestonrv.market.tickers import Tickers, each_ticker
 from hestonrv.reading import PriceSeries, read_tickers
 
 _CURVE_POINTS = 30
-_RECENT = 10  # windows: the forecast has all but forgotten one that is older
 
 
 def forecast(
@@ -45,9 +41,10 @@ def forecast(
 
     Parameters
     ----------
-    source, keywords : as for `fit`. Daily closes are taken one return to a window.
+    source, keywords : as for `fit`. Daily closes are taken one return to a window, and `estimator` and
+        `lag` have no effect.
     horizon : one number of windows, or several.
-    model : "heston" or "two-factor". By default the latter, if the data warrant a second factor.
+    model : "heston", "two-factor" or "bates". By default the second if the data warrant it, else the first.
     backtest : whether to walk forward through the series too, beside HAR regressions.
     first, refit : the windows in the backtest's first fit, and those between two fits.
     progress : whether to show the backtest's progress on standard error.
@@ -97,18 +94,16 @@ def _forecast(
     between = np.linspace(1, horizons[-1], _CURVE_POINTS).round().astype(int).tolist()
     curve = outlooks(forecaster, history, sorted({*between, *horizons}))
     forecasts = {each.horizon: each for each in curve if each.horizon in horizons}
-    remarks = _about_bands(forecasts, history)
+    said = [
+        *remarks.about_unused(options.unused),
+        *remarks.about_nights(sample),
+        *remarks.about_bands(list(forecasts.values()), history),
+    ]
     backtest = None
     if options.backtest:
-        first = options.first
-        if len(history) < first + horizons[-1] + FEWEST_CASES:
-            first = min(first, len(history) // 2)
+        first = start_for(len(history), options.first, horizons[-1])
         backtest = _backtest(options, prices, first, progress)
-        if first < options.first:
-            remarks.append(
-                f"The series has {len(history):,} windows, too few for --first {options.first}, so the "
-                f"backtest starts after {backtest.first:,}."
-            )
+        said += remarks.about_start(series.windows, options.first, first, backtest.first)
     fitted, tuned = forecaster.parameters(history)
     return ForecastResult(
         sample.data,
@@ -116,41 +111,23 @@ def _forecast(
         sample.counts,
         sample.notes,
         realized=series,
+        measure=sample.measure,
+        overnight=sample.overnight,
         model=model,
+        exact=forecaster.exact,
         warranted=warranted,
         fitted=fitted,
         tuned=tuned,
         forecasts=forecasts,
         curve=tuple(curve),
         backtest=backtest,
-        remarks=tuple(remarks),
-        warnings=(*sample.warnings, *_recent_surprise(forecaster.unexplained(history), series)),
+        remarks=tuple(said),
+        warnings=(
+            *sample.warnings,
+            *forecaster.doubts,
+            *remarks.doubts(series, forecaster.unexplained(history)),
+        ),
     )
-
-
-def _about_bands(forecasts: dict[int, Outlook], history: History) -> list[str]:
-    remarks = []
-    if history.observations.y is None:
-        remarks.append(
-            "Daily closes realize one squared return a day, so the bands of short horizons are wide."
-        )
-    if bare := [horizon for horizon, each in forecasts.items() if not each.band_90]:
-        remarks.append(
-            f"From horizon {bare[0]:,} on there are no bands. They come from past errors, which takes a "
-            f"series {FEWEST_SPANS + 1} times as long as the horizon."
-        )
-    return remarks
-
-
-def _recent_surprise(unexplained: Ints, series: RealizedSeries) -> list[HestonWarning]:
-    return [
-        UnexplainedWindowWarning(
-            f"The forecast leans on {window_name(series, index)}, whose volatility of "
-            f"{series.y[index] ** 0.5:.1%} the model cannot explain. Check its prices, or "
-            "end before it with --to."
-        )
-        for index in unexplained[unexplained >= len(series.y) - _RECENT][:1]
-    ]
 
 
 def _backtest(options: ForecastOptions, prices: PriceSeries, first: int, progress: bool) -> Backtest:

@@ -23,13 +23,13 @@ class ForecastResult(Forecasted):
         The model's name, and the test of a second factor that chose it. None if the model was stated.
     fitted, tuned
         The filter's parameters in years: where its likelihood is highest, and as tuned for forecasts if
-        that helped. They serve the forecasts alone. For estimates of the model, use `fit`.
+        that helped. They are estimates of the model only if the filter is `exact`, as that of "bates" is.
     backtest
         If asked for: its `scores`, and every forecast and outcome.
-    realized
-        The series that was forecast.
+    realized, measure, overnight
+        The series that was forecast, and how it was made.
     remarks, warnings
-        What had to be done otherwise than asked, and the reasons to doubt the data.
+        How to read the forecasts, what was done otherwise than asked, and the reasons to doubt the data.
     data, guesses, counts, notes
         How the source was read, as in a fit.
     """
@@ -47,6 +47,8 @@ class ForecastResult(Forecasted):
         return {
             "time": self.time,
             "model": self.model,
+            "measure": self.measure,
+            "overnight": self.overnight,
             "forecasts": [{"horizon": o.horizon, "days": o.days, **o.row()} for o in self.forecasts.values()],
             "units": wording.MEANING,
             "second_factor": None if test is None else {"warranted": bool(test), **asdict(test)},

@@ -63,6 +63,11 @@ def parameter_cells(result: Forecasted) -> TextLines:
 
 
 def about_parameters(result: Forecasted) -> str:
+    if result.exact:
+        return (
+            "The forecasts come from the exact filter at these estimates. They include the jumps that are "
+            "expected, as far as the realized variance would hold them."
+        )
     source = "The forecasts come from a fast, approximate filter at its fitted parameters."
     if result.tuned:
         source = (
@@ -88,7 +93,7 @@ def score_cells(backtest: Backtest) -> TextLines:
         *(
             (
                 *(s.model, str(s.horizon), f"{s.count:,}", f"{s.qlike:.4f}", f"{s.ratio:.3f}"),
-                *(cell(s.statistic, ".2f"), cell(s.p_value, ".3f")),
+                *(cell(s.statistic, ".2f"), cell(s.p_value, ".3f").replace("0.000", "<0.001")),
                 *(cell(s.coverage_50, ".0%"), cell(s.coverage_90, ".0%")),
             )
             for s in backtest.scores
@@ -98,19 +103,23 @@ def score_cells(backtest: Backtest) -> TextLines:
 
 def verdict(backtest: Backtest, model: str) -> str:
     """Who won at each horizon: the model, or the best of the baselines there."""
-    wins, losses, clear = [], [], []
+    wins, clear = [], []
+    losses: dict[str, list[str]] = {}
     for horizon in backtest.horizons:
         rival = backtest.best_baseline(horizon)
         ratio, _, p_value = backtest.compare(model, rival, horizon)
         if ratio < 1:
             wins.append(f"at horizon {horizon} (by {1 - ratio:.1%})")
         else:
-            losses.append(f"to {rival} at horizon {horizon} (by {ratio - 1:.1%})")
+            losses.setdefault(rival, []).append(f"at horizon {horizon} (by {ratio - 1:.1%})")
         clear += [str(horizon)] * (p_value < _TEST_LEVEL)
     parts = [f"beat every baseline {_listed(wins)}"] if wins else []
-    parts += [f"lost {_listed(losses)}"] if losses else []
-    chance = f"the margin at horizon {_listed(clear)} is" if clear else "no margin is"
-    return f"The {model} model {', and '.join(parts)}; {chance} significant at the {_TEST_LEVEL:.0%} level."
+    parts += [f"lost to {rival} {_listed(where)}" for rival, where in losses.items()]
+    where = f"horizon{'s' * (len(clear) > 1)} {_listed(clear)}" if clear else "no horizon"
+    return (
+        f"The {model} model {', and '.join(parts)}. Against the best baseline, the margin is significant at "
+        f"the {_TEST_LEVEL:.0%} level at {where}."
+    )
 
 
 def forecast_text(result: Forecasted) -> str:

@@ -97,6 +97,52 @@ def test_cutting_the_file_changes_no_earlier_forecast(source):
     np.testing.assert_allclose(cut.outcomes[:, :-5], whole.outcomes[:, : kept - 5], rtol=1e-12)
 
 
+def test_a_file_too_short_for_first_keeps_its_start_when_it_is_cut():
+    frame = series(400)
+    whole, cut = (
+        hestonrv.forecast(part, realized="rv", backtest=True).backtest for part in (frame, frame[:320])
+    )
+    assert whole.first == cut.first
+    for model, made in cut.forecasts.items():
+        np.testing.assert_allclose(made, whole.forecasts[model][:, :320], rtol=1e-12)
+
+
+def test_a_start_too_early_for_the_baselines_is_put_off():
+    result = hestonrv.forecast(series(200), realized="rv", backtest=True, first=10, horizon=5)
+    assert result.backtest.score("log-har", 5).count == 200 - result.backtest.first + 1 - 5
+    assert result.remarks[-1].startswith("--first 10 leaves too few")
+
+
+def test_with_jumps_a_forecast_runs_from_the_current_variance_to_that_of_all_returns():
+    model = hestonrv.Heston(8, 0.04, 0.5, -0.6, jumps={"rate": 6, "mean": -0.04, "sd": 0.07})
+    price = hestonrv.simulate_paths(model, hestonrv.Sampling(DAY, 1, 2000, DAY), seed=2).price[0]
+    source = np.busday_offset("2010-01-04", np.arange(len(price))), price
+    result, fit = (
+        hestonrv.forecast(source, model="bates", horizon=[1, 10**5]),
+        hestonrv.fit(source, model="bates"),
+    )
+    squares = np.diff(np.log(price)) ** 2 / DAY
+    error = squares.std() / np.sqrt(len(squares))
+    assert squares.mean() - fit.theta.estimate > 3 * error  # so a forecast without the jumps would fail
+    assert result.forecasts[10**5].variance == pytest.approx(squares.mean(), abs=2 * error)
+    spent = result.forecasts[10**5].variance - result.forecasts[1].variance
+    assert spent == pytest.approx(fit.theta.estimate - fit.current_variance, rel=0.1)
+
+
+def test_the_options_that_only_a_fit_uses_are_said_to_change_nothing():
+    frame, _ = closes()
+    plain, other = hestonrv.forecast(frame), hestonrv.forecast(frame, estimator="corrected", lag=3)
+    assert other.forecasts == plain.forecasts
+    assert "--estimator corrected --lag 3 had no effect" in other.remarks[0]
+    assert hestonrv.forecast(frame, estimator="mle").remarks == plain.remarks
+
+
+def test_a_forecast_without_the_nights_says_so():
+    frame, _ = intraday()
+    assert "within sessions" in hestonrv.forecast(frame, overnight="drop").remarks[0]
+    assert "within sessions" not in " ".join(hestonrv.forecast(frame).remarks)
+
+
 def test_a_fit_does_not_see_the_window_after_its_first_forecast():
     frame = series(200)
     changed = frame.assign(rv=frame.rv.where(frame.index < 120, 3 * frame.rv))
@@ -118,20 +164,21 @@ def test_the_verdict_owns_up_to_a_loss():
     said = verdict(Backtest(1, 1, (1, 5), np.arange(900), outcomes, forecasts, {}), "heston")
     assert "beat every baseline at horizon 1 " in said
     assert "lost to har at horizon 5 " in said
-    assert "at horizon 1 and 5 is significant" in said
+    assert "significant at the 5% level at horizons 1 and 5" in said
 
 
 def test_a_short_series_gets_what_it_can_support_and_is_told_so():
     result = hestonrv.forecast(series(90), realized="rv")
     assert result.forecasts[5].band_90
     assert result.forecasts[22].band_90 is None
-    assert "horizon 22 on there are no bands" in result.remarks[0]
+    assert "horizon 22 on there are no bands" in result.remarks[-1]
+    assert "covers only 90 trading days" in str(result.warnings[0])
     with pytest.raises(DataError, match="shorter --horizon"):
         hestonrv.forecast(series(90), realized="rv", backtest=True)
     followed = hestonrv.forecast(series(90), realized="rv", backtest=True, horizon=1)
     assert (
         f"too few for --first 1000, so the backtest starts after {followed.backtest.first}"
-        in followed.remarks[0]
+        in followed.remarks[-1]
     )
 
 
@@ -152,9 +199,9 @@ def test_a_wild_last_window_is_named_and_a_constant_series_refused():
         ({"horizon": []}, "--horizon"),
         ({"horizon": 2.5}, "--horizon"),
         ({"refit": 0}, "--refit"),
-        ({"model": "bates"}, "no jumps"),
+        ({"model": "bates", "backtest": True}, "look ahead"),
         ({"model": "garch"}, "two-factor"),
-        ({"estimator": "qmle"}, "Leave --estimator"),
+        ({"estimator": "ols"}, "--estimator"),
     ],
 )
 def test_a_bad_request_is_refused_before_the_file_is_opened(keywords, cause):

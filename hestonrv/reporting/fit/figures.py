@@ -14,7 +14,7 @@ from hestonrv.reporting.fit.variance import variance_figure
 from hestonrv.reporting.style import COLOURS, GREY, Plate, journal_style, log_ticks, new_figure, save_figure
 
 FIGURES = ("fit_variance", "fit_checks", "fit_predictions")
-_DATA, _MODEL = COLOURS[:2]
+_SAMPLE_COLOUR, _FITTED_COLOUR = COLOURS[:2]
 
 
 def fit_figures(result: FitResult, directory: Path) -> list[Plate]:
@@ -50,16 +50,16 @@ def _checks(result: FitResult, stem: Path) -> Plate:
 
 
 def _autocorrelation(axes: Axes, lags: Memory) -> None:
-    axes.plot(lags.days, lags.autocorrelation, ".", color=_DATA, ms=_dot(lags), label="sample")
-    axes.plot(lags.days, lags.fitted_autocorrelation, color=_MODEL, label="fitted model")
+    axes.plot(lags.days, lags.autocorrelation, ".", color=_SAMPLE_COLOUR, ms=_dot(lags), label="sample")
+    axes.plot(lags.days, lags.fitted_autocorrelation, color=_FITTED_COLOUR, label="fitted model")
     axes.axhline(0, color=GREY, linewidth=0.5)
     axes.set(xlabel="lag (trading days)", ylabel="autocorrelation of $Y$", xlim=(0, None))
     _finish(axes, "(a) Autocorrelation")
 
 
 def _kappa(axes: Axes, lags: Memory, result: FitResult) -> None:
-    axes.loglog(lags.days, lags.kappa, ".", color=_DATA, ms=_dot(lags), label="paper's estimator")
-    axes.plot(lags.days, lags.fitted_kappa, color=_MODEL, label="fitted model")
+    axes.loglog(lags.days, lags.kappa, ".", color=_SAMPLE_COLOUR, ms=_dot(lags), label="paper's estimator")
+    axes.plot(lags.days, lags.fitted_kappa, color=_FITTED_COLOUR, label="fitted model")
     kappas = [factor.kappa for factor in result.stationary_model.factors]
     axes.hlines(kappas, lags.days[0], lags.days[-1], "black", "--", linewidth=0.7, label=r"fitted $\kappa$")
     low, high = axes.get_ylim()
@@ -71,8 +71,8 @@ def _kappa(axes: Axes, lags: Memory, result: FitResult) -> None:
 
 
 def _marginal(axes: Axes, law: Marginal) -> None:
-    axes.stairs(law.density, law.edges, fill=True, color=_DATA, alpha=0.45, label="realized $Y$")
-    axes.plot(law.points, law.fitted_density, color=_MODEL, label="fitted law of $V$")
+    axes.stairs(law.density, law.edges, fill=True, color=_SAMPLE_COLOUR, alpha=0.45, label="realized $Y$")
+    axes.plot(law.points, law.fitted_density, color=_FITTED_COLOUR, label="fitted law of $V$")
     axes.set(xscale="log", xlabel="variance per year", ylabel="density of the logarithm")
     axes.set_ylim(top=1.3 * axes.get_ylim()[1])
     log_ticks(axes.xaxis)
@@ -81,9 +81,15 @@ def _marginal(axes: Axes, law: Marginal) -> None:
 
 def _signature(axes: Axes, signature: Signature) -> None:
     steps, own = signature.steps, signature.steps == signature.step
-    axes.semilogx(steps, signature.variance, "o-", color=_DATA, label="mean realized variance")
+    axes.semilogx(steps, signature.variance, "o-", color=_SAMPLE_COLOUR, label="mean realized variance")
     axes.plot(
-        steps[own], signature.variance[own], "o", color=_MODEL, ms=9, mfc="none", label="the fit's sampling"
+        steps[own],
+        signature.variance[own],
+        "o",
+        color=_FITTED_COLOUR,
+        ms=9,
+        mfc="none",
+        label="the fit's sampling",
     )
     ticks = [steps[0]]
     for step in steps:  # as many labels as fit side by side

@@ -4,11 +4,13 @@ import os
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from hestonrv._files import csv_text, refuse_to_overwrite, write_atomically
 from hestonrv.market import FitResult, summary
+from hestonrv.market.fitted import Reading
 from hestonrv.reporting.fit.figures import FIGURES, fit_figures
 from hestonrv.reporting.page import Table, write_page
 
@@ -41,15 +43,14 @@ def report_fit(result: FitResult, directory: str | os.PathLike[str]) -> Path:
         equations="\n".join(summary.equations(result)),
         warnings=[str(warning) for warning in result.warnings],
         plates=fit_figures(result, folder),
-        cleaning=summary.count_lines(result),
         **_tables(result),
+        **reading_context(result),
     )
     return folder / "report.html"
 
 
 def _tables(result: FitResult) -> dict[str, Table]:
     parameters = [(name, meaning, *numbers) for name, *numbers, meaning in summary.parameter_rows(result)]
-    guesses = [(guess.what, guess.value, guess.flag) for guess in result.guesses]
     header = ("parameter", "meaning", "estimate", "std err", "95% interval")
     return {
         "parameters": Table("The estimates.", header, parameters, 2),
@@ -58,6 +59,14 @@ def _tables(result: FitResult) -> dict[str, Table]:
             "The windows that hold a jump.", ("date", "return", "probability"), summary.jump_rows(result)
         ),
         "design": Table("What was fitted.", ("setting", "value"), summary.design_rows(result), 2),
+    }
+
+
+def reading_context(result: Reading) -> dict[str, Any]:
+    """What the template reading.html shows: how the source was read and cleaned."""
+    guesses = [(guess.what, guess.value, guess.flag) for guess in result.guesses]
+    return {
+        "cleaning": summary.count_lines(result),
         "data": Table("The data as read, before cleaning.", ("item", "value"), summary.data_rows(result), 2),
         "guesses": Table("What was worked out.", ("guess", "value", "flag that overrides it"), guesses, 3),
     }

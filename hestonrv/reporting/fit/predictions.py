@@ -36,7 +36,13 @@ def predictions_figure(result: FitResult, stem: Path) -> Plate | None:
 
 def _histogram(axes: Axes, found: Calibration) -> None:
     axes.axhspan(1 - found.density_chance, 1 + found.density_chance, color=GREY, alpha=0.25, linewidth=0)
-    axes.stairs(found.density, np.linspace(0, 1, len(found.density) + 1), color=COLOURS[0], linewidth=1.2)
+    axes.stairs(
+        found.density,
+        np.linspace(0, 1, len(found.density) + 1),
+        baseline=None,
+        color=COLOURS[0],
+        linewidth=1.2,
+    )
     axes.set(xlabel="transform", ylabel="density", xlim=(0, 1), ylim=(0, None))
 
 

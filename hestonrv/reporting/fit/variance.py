@@ -11,7 +11,7 @@ from hestonrv.market import FitResult
 from hestonrv.market.checks.comparisons import measured
 from hestonrv.reporting.style import COLOURS, Plate, log_ticks, new_figure, save_figure
 
-_DATA, _FILTERED, _SMOOTHED, _SLOWER = COLOURS[:4]
+_REALIZED, _FILTERED, _SMOOTHED, _SLOWER = COLOURS[:4]
 _CLOSE_UP = 150  # windows: few enough for the bands to be told from the lines
 _CROWDED = 1500  # windows, beyond which the dots are smaller
 
@@ -54,7 +54,7 @@ def _draw(axes: Axes, result: FitResult, first: int, close: bool) -> None:
         dots.time[seen],
         dots.y[seen],
         ".",
-        color=_DATA,
+        color=_REALIZED,
         alpha=0.55,
         ms=size,
         mew=0,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hestonrv._files import refuse_to_overwrite, write_atomically
 from hestonrv.forecasting import ForecastResult, wording
-from hestonrv.market import summary
+from hestonrv.reporting.fit.page import reading_context
 from hestonrv.reporting.forecast.figures import backtest_chart, fan_chart
 from hestonrv.reporting.forecast.tables import FORECAST_COLUMNS, backtest_csv, forecast_csv, guard_backtest
 from hestonrv.reporting.page import Table, write_page
@@ -42,7 +42,6 @@ def report_forecast(result: ForecastResult, directory: str | os.PathLike[str]) -
             }
         write_atomically(folder / "forecast.csv", forecast_csv(result))
         fan = fan_chart(result, folder / "forecast")
-    guesses = [(guess.what, guess.value, guess.flag) for guess in result.guesses]
     write_page(
         page,
         "forecast.html",
@@ -54,9 +53,7 @@ def report_forecast(result: ForecastResult, directory: str | os.PathLike[str]) -
         variance=_table("As variance.", wording.forecast_cells(result, volatility=False), labels=0),
         parameters=_table(wording.about_parameters(result), wording.parameter_cells(result)),
         backtest=tested,
-        data=Table("The data as read, before cleaning.", ("item", "value"), summary.data_rows(result), 2),
-        guesses=Table("What was worked out.", ("guess", "value", "flag that overrides it"), guesses, 3),
-        cleaning=summary.count_lines(result),
+        **reading_context(result),
     )
     return page
 
