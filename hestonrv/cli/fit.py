@@ -5,7 +5,14 @@ from typing import Any
 
 import click
 
-from hestonrv.cli.fit_options import json_text, price_options, show_tickers, stated, ticker_options
+from hestonrv.cli.fit_options import (
+    json_text,
+    price_options,
+    show_preview,
+    show_tickers,
+    stated,
+    ticker_options,
+)
 
 
 @click.command(short_help="Fit the model to real prices.")
@@ -60,19 +67,13 @@ def fit(
     from hestonrv.market import fitting, tickers
 
     keywords = stated(options)
-    if each_ticker:
-        from hestonrv.reporting.fit.tickers import fit_brief, preview_brief
+    if dry_run:
+        show_preview(files, keywords, as_json, each_ticker, workers)
+    elif each_ticker:
+        from hestonrv.reporting.fit.tickers import fit_brief
 
-        if dry_run:
-            show_tickers(
-                tickers.preview_each_ticker(files, workers, **keywords), preview_brief, as_json, None
-            )
-        else:
-            fits = tickers.fit_each_ticker(files, workers=workers, progress=True, **keywords)
-            show_tickers(fits, fit_brief, as_json, output)
-    elif dry_run:
-        preview = fitting.preview(files, **keywords)
-        click.echo(json_text(preview.to_dict()) if as_json else preview)
+        fits = tickers.fit_each_ticker(files, workers=workers, progress=True, **keywords)
+        show_tickers(fits, fit_brief, as_json, output)
     else:
         result = fitting.fit(files, progress=True, **keywords)
         click.echo(json_text(result.to_dict()) if as_json else result)

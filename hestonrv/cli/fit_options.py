@@ -109,6 +109,21 @@ def stated(keywords: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in keywords.items() if source(name) is not ParameterSource.DEFAULT}
 
 
+def show_preview(
+    files: Any, keywords: dict[str, Any], as_json: bool, each_ticker: bool, workers: int | None
+) -> None:
+    """Print a dry run: how a fit with these keywords reads and prepares the files."""
+    from hestonrv.market import fitting, tickers
+
+    if each_ticker:
+        from hestonrv.reporting.fit.tickers import preview_brief
+
+        show_tickers(tickers.preview_each_ticker(files, workers, **keywords), preview_brief, as_json, None)
+    else:
+        preview = fitting.preview(files, **keywords)
+        click.echo(json_text(preview.to_dict()) if as_json else preview)
+
+
 def show_tickers(
     tickers: "Tickers[Any]", brief: Callable[[Any], dict[str, str]], as_json: bool, output: Path | None
 ) -> None:
@@ -116,10 +131,10 @@ def show_tickers(
     from hestonrv.reporting.fit.tickers import tickers_text, write_tickers
 
     click.echo(json_text(tickers.to_list()) if as_json else tickers_text(tickers, brief))
+    if not tickers:  # before a table of failures can replace one of answers
+        raise click.ClickException("every ticker failed.")
     if output:
         click.echo(f"Wrote {write_tickers(tickers, output)}", err=True)
-    if not tickers:
-        raise click.ClickException("every ticker failed.")
 
 
 def json_text(content: Any) -> str:

@@ -5,7 +5,16 @@ from typing import Any
 
 import click
 
-from hestonrv.cli.fit_options import json_text, price_options, show_tickers, stated, ticker_options
+from hestonrv.cli.fit_options import (
+    json_text,
+    price_options,
+    show_preview,
+    show_tickers,
+    stated,
+    ticker_options,
+)
+
+_NOT_FOR_PREPARING = ("horizon", "backtest", "first", "refit", "estimator", "lag")
 
 
 def _numbers(_: click.Context, __: click.Parameter, text: str) -> list[int]:
@@ -78,7 +87,10 @@ def forecast(
     if keywords.keys() & {"first", "refit"} and not options["backtest"]:
         raise click.UsageError("--first and --refit are for a backtest. Add --backtest, or leave them out.")
     if dry_run:
-        _preview(files, as_json, each_ticker, workers, keywords)
+        from hestonrv.forecasting.models import SIMPLE
+
+        shared = {name: value for name, value in keywords.items() if name not in _NOT_FOR_PREPARING}
+        show_preview(files, shared | {"model": SIMPLE}, as_json, each_ticker, workers)
     elif each_ticker:
         from hestonrv.reporting.forecast.tables import forecast_brief, write_backtests
 
@@ -93,17 +105,3 @@ def forecast(
             from hestonrv.reporting.forecast.page import report_forecast
 
             click.echo(f"Wrote {report_forecast(result, output)}", err=True)
-
-
-def _preview(
-    files: Any, as_json: bool, each_ticker: bool, workers: int | None, keywords: dict[str, Any]
-) -> None:
-    """The dry run of a fit that prepares its windows as a forecast does."""
-    from hestonrv.cli.fit import fit
-    from hestonrv.forecasting.models import SIMPLE
-
-    unread = ("horizon", "backtest", "first", "refit", "estimator", "lag")
-    shared = {name: value for name, value in keywords.items() if name not in unread} | {"model": SIMPLE}
-    click.get_current_context().invoke(
-        fit, files=files, as_json=as_json, dry_run=True, each_ticker=each_ticker, workers=workers, **shared
-    )

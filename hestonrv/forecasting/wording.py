@@ -64,10 +64,10 @@ def parameter_cells(result: Forecasted) -> TextLines:
 
 def about_parameters(result: Forecasted) -> str:
     if result.exact:
-        return (
-            "The forecasts come from the exact filter at these estimates. They include the jumps that are "
-            "expected, as far as the realized variance would hold them."
-        )
+        jumps = "No jumps were found."
+        if result.fitted.get("jump_rate"):
+            jumps = "They include the jumps that are expected, as far as realized variance would hold them."
+        return f"The forecasts come from the exact filter at these estimates. {jumps}"
     source = "The forecasts come from a fast, approximate filter at its fitted parameters."
     if result.tuned:
         source = (

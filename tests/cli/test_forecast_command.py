@@ -73,6 +73,24 @@ def test_each_ticker_has_a_row_even_if_it_fails(tmp_path):
     assert set(pd.read_csv(tmp_path / "backtest.csv").ticker) == {"LONG"}
 
 
+def test_neither_a_fit_nor_a_failure_replaces_the_table_of_forecasts(tmp_path):
+    dates, price = market(300, steps=1).closes()
+    pd.DataFrame({"date": dates, "ticker": "A", "close": price}).to_csv(tmp_path / "a.csv", index=False)
+    flags = [str(tmp_path / "a.csv"), "--each-ticker", "-o", str(tmp_path)]
+    assert run(*flags, "--horizon", 3).exit_code == run(*flags).exit_code == 0
+    table = (tmp_path / "tickers.csv").read_text()
+    assert "in the way" in CliRunner().invoke(main, ["fit", "--model", "two-factor", *flags]).stderr
+    assert "every ticker failed" in run(*flags, "--from", "2200-01-01").stderr
+    assert (tmp_path / "tickers.csv").read_text() == table
+
+
+def test_a_dry_run_of_closes_has_the_windows_of_the_forecast(tmp_path):
+    dates, price = market(300, steps=1).closes()
+    pd.DataFrame({"date": dates, "close": price}).to_csv(tmp_path / "a.csv", index=False)
+    dry, real = (run(tmp_path / "a.csv", "--json", *flags).stdout for flags in (["--dry-run"], []))
+    assert json.loads(dry)["data"] == json.loads(real)["data"]
+
+
 def test_it_takes_every_option_of_fit(prices):
     flags = {
         name: {flag for p in main.commands[name].params for flag in p.opts} for name in ("fit", "forecast")

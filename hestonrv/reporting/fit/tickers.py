@@ -55,8 +55,11 @@ def _remark(name: str, outcome: Answer | Failure) -> str:
 
 
 def write_tickers(tickers: Tickers[Any], folder: Path) -> Path:
-    """Write tickers.csv, in place of an earlier one but of no other file."""
+    """Write tickers.csv, in place of an earlier one from the same command but of no other file."""
     rows, path = tickers.rows(), folder / "tickers.csv"
-    refuse_to_overwrite(path, origin="--each-ticker", mark=",warnings,error\n")
-    write_atomically(path, csv_text(list(rows[0]), (list(row.values()) for row in rows)))
+    header = list(rows[0])
+    # The last columns are every command's, and the first tell a fit's table from a forecast's.
+    for mark in (",warnings,error\n", ",".join(header[:3])):
+        refuse_to_overwrite(path, origin="this command with --each-ticker", mark=mark)
+    write_atomically(path, csv_text(header, (list(row.values()) for row in rows)))
     return path
