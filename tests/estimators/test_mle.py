@@ -209,6 +209,14 @@ def test_bates_finds_the_jumps_and_their_dates(simulated, equity, J):
     assert found.variance.jump_chances[np.abs(sizes) < 1].mean() < 0.01
 
 
+def test_bates_doubts_the_sizes_of_a_lone_jump(daily):
+    returns = daily.returns[0, :600].copy()
+    returns[300] = -0.3
+    with pytest.warns(ConvergenceWarning) as caught:
+        found = mle(daily, y=None, returns=returns, model="bates")
+    assert found.warranted and any("rest on 1 clear jump" in str(each.message) for each in caught)
+
+
 def test_bates_finds_no_jumps_where_there_are_none(daily, fitted):
     found = mle(daily, model="bates")
     assert not found.warranted and found.parameters["jump_sd"] is None

@@ -14,7 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hestonrv.errors import EstimationError
+from hestonrv.errors import ConvergenceWarning, EstimationError
 from hestonrv.estimators.likelihoods.base import needed_gain
 from hestonrv.estimators.likelihoods.grid_maximum import GridSearch
 from hestonrv.estimators.likelihoods.heston import HestonLikelihood
@@ -27,6 +27,7 @@ from hestonrv.model import Heston, Jumps
 # A jump is rare and large. Many small ones of one sign would only stand in for the skew of ordinary returns.
 _MOST_A_WINDOW = 0.2
 _SPREADS = (0.5, 100.0)  # in a window's usual returns
+_FEWEST_JUMPS = 5  # from which to tell a mean and a spread
 _ALWAYS = 0.999  # a chance that leaves the derivatives room below 1
 _SUSPECTS = 0.01  # the share of the returns, those least well predicted, from which the search starts
 
@@ -58,7 +59,8 @@ class Bates(HestonLikelihood):
         if gain > needed:  # on the search's coarse grid; now on the fine one
             estimates = self._estimates(readings, search.summit())
             if (gain := (estimates.log_likelihood or 0.0) - base) > needed:
-                return replace(estimates, warranted=Support(gain, needed))
+                doubts = (*estimates.doubts, *_few_jumps(estimates))
+                return replace(estimates, warranted=Support(gain, needed), doubts=doubts)
         # Of jumps large enough to see there were none, and a Poisson count of 0 bounds its mean by 3.
         span = plain.windows * readings.design.eps
         none = {"jump_rate": Estimate(0.0, 1 / span, (0.0, -math.log(0.05) / span))}
@@ -77,6 +79,16 @@ class Bates(HestonLikelihood):
 
     def _stated(self, model: Heston, readings: Readings, nuisance: Mapping[str, float]) -> dict[str, float]:
         return {"jumps_in_y": 1.0} | super()._stated(model, readings, nuisance)
+
+
+def _few_jumps(estimates: ParameterEstimates) -> list[ConvergenceWarning]:
+    assert estimates.variance and estimates.variance.jump_chances is not None
+    seen = int(np.sum(estimates.variance.jump_chances > 0.5))
+    text = (
+        f"The jumps' mean and spread rest on {seen} clear jump(s). So few leave the likelihood flat, with "
+        "several maxima, and the intervals of both are not to be trusted. Use a longer history."
+    )
+    return [ConvergenceWarning(text)] * (seen < _FEWEST_JUMPS)
 
 
 def _suspected_jumps(readings: Readings, plain: ParameterEstimates) -> dict[str, float]:
