@@ -19,7 +19,7 @@ from hestonrv.experiments.rows import Row
 from hestonrv.experiments.storage.manifest import stored_samples, stored_study
 from hestonrv.experiments.storage.store import MANIFEST, Store, open_store, read_manifest
 
-_PATIENCE_SECONDS = 3  # it is usually over sooner, but an exact value of high order takes seconds
+_SECONDS_WITHOUT_A_BAR = 3  # it is usually over sooner, but an exact value of high order takes seconds
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def write_tables(store: Store, progress: bool = True) -> Results:
     """`estimate`, in a folder that is already open."""
     config = stored_study(store)
     jobs = sum(len(each.jobs) for each in config.experiments)
-    with progress_bar("estimating", jobs, progress, _PATIENCE_SECONDS) as bar:
+    with progress_bar("estimating", jobs, progress, _SECONDS_WITHOUT_A_BAR) as bar:
         tables = {
             each.name: each.summarise(stored_samples(store, each, bar.update)) for each in config.experiments
         }

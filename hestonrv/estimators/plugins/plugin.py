@@ -33,6 +33,7 @@ _DECLARED = {
     )
 }
 _NO_ESTIMATE = Estimate(math.nan, math.nan, (math.nan, math.nan))
+_AS_GOOD_AS_INFINITE = 1e50  # a search that diverged. The standard error of an RMSE takes fourth powers
 
 
 @dataclass(frozen=True)
@@ -128,4 +129,6 @@ def _number(name: str, value: Any) -> float:
         value = value.item()
     if value is not None and (isinstance(value, bool) or not isinstance(value, Real)):
         raise EstimationError(f"{name} must be a number or an Estimate, not {type(value).__name__}")
-    return math.nan if value is None else float(value)
+    if value is None:
+        return math.nan
+    return math.inf * (1 if value > 0 else -1) if abs(value) > _AS_GOOD_AS_INFINITE else float(value)

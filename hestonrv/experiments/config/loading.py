@@ -26,6 +26,8 @@ PRICE_FILE_HINT = "To fit the model to a price file, run `hestonrv fit {}`."
 
 _TOP_KEYS = ("title", "seed", "model", "claims", "experiments")
 _NO_CONFIG_SUFFIXES = (".csv", ".tsv", ".gz", ".zip", ".parquet", ".xlsx")
+_UNFIT_FOR_A_FOLDER = re.compile(r'[/\\:*?"<>|]|^[. ~]|[. ]$|^$')  # on Windows, or in a shell
+_LONGEST_NAME = 100  # bytes, which leaves room in a Windows path of 260
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,8 @@ ConfigSource: TypeAlias = Config | Mapping[str, Any] | Path | str
 
 def load_config(source: ConfigSource, overrides: Mapping[str, Any] | None = None) -> Config:
     """Read a YAML file, a bundled config by its name, or a dict of the same shape.
+
+    A dict may hold a `Heston` as a `model`.
 
     `overrides` maps dotted keys to values, such as {"model.kappa": 2, "table1.eps": [0.1, 0.05]}. Text is
     read as YAML, and None removes the key.
@@ -105,6 +109,8 @@ def find_config(source: Path | str) -> Path:
     path, bundled = Path(source), bundled_configs()
     if path.suffix.lower() in _NO_CONFIG_SUFFIXES:
         raise ConfigError(f"{source} is data, not a study. {PRICE_FILE_HINT.format(source)}")
+    if path.suffix.lower() == ".py":
+        raise ConfigError(f"{source} is code, not a study. Give a YAML config, and then --plugin {source}.")
     if path.exists() and not path.is_dir():
         return path
     if str(source) not in bundled:
@@ -148,7 +154,7 @@ def _experiment(name: str, section: Field, root: Field, stored: bool) -> Experim
         section.allow(dict.fromkeys(key for kind in KINDS.values() for key in kind.shared_keys + kind.keys))
     kind = KINDS[section["kind"].choice(KINDS)]
     for key, entry in section.entries().items():
-        if key not in kind.shared_keys + kind.keys and (home := _home_of(key)):
+        if key not in kind.shared_keys + kind.keys and (home := kind.homes.get(key) or _home_of(key)):
             raise entry.error(f"unknown key {key!r}: it belongs {home}.")
     section.allow(kind.shared_keys + kind.keys)
     return kind(name, ModelGrid.read(root, section), section, stored)
@@ -171,10 +177,10 @@ def _name_of(path: Path) -> str:
 
 
 def _check_folder_name(name: str, section: Field, taken: set[str]) -> None:
-    if re.search(r'[/\\:*?"<>|]|^[. ~]|[. ]$|^$', name) or not name.isprintable() or len(name.encode()) > 100:
+    if _UNFIT_FOR_A_FOLDER.search(name) or not name.isprintable() or len(name.encode()) > _LONGEST_NAME:
         raise section.error(
             f"the experiment name {name!r} becomes a folder, so it cannot be a path. "
-            "Use up to 100 letters, digits, - and _."
+            f"Use up to {_LONGEST_NAME} letters, digits, - and _."
         )
     folded = unicodedata.normalize("NFC", name).casefold()  # as some file systems compare names
     if folded in taken:

@@ -6,11 +6,13 @@ and `no` as false.
 
 import json
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any, TypeAlias
 
 import yaml
 
 from hestonrv.errors import ConfigError
+from hestonrv.model.parameters import Parametrised
 
 LARGEST_FILE = 256 * 1024  # bytes
 DEEPEST_NESTING = 20
@@ -39,6 +41,8 @@ def parse(text: str, source: str) -> tuple[Tree, Lines]:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         hint = " Indent with spaces, not tabs." if "'\\t'" in str(error.problem) else ""
+        if (place := text.find("\N{NO-BREAK SPACE}")) >= 0:  # as in text copied from a web page
+            hint += f" Line {len(text[: place + 1].splitlines())} has a no-break space; retype it."
         raise ConfigError(f"{source}, line {line}: not valid YAML: {error.problem}.{hint}") from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
@@ -46,11 +50,17 @@ def parse(text: str, source: str) -> tuple[Tree, Lines]:
 
 
 def from_python(value: Any, source: str, depth: int = 0) -> Tree:
-    """A fresh tree from Python's own dicts, sequences and numbers."""
+    """A fresh tree from Python's own dicts, sequences and numbers, and from models."""
     if depth > DEEPEST_NESTING:
         raise ConfigError(f"{source} is nested more than {DEEPEST_NESTING} levels deep")
+    if isinstance(value, Parametrised):
+        value = asdict(value)
     if hasattr(value, "tolist"):
         value = value.tolist()
+    if callable(value):
+        raise ConfigError(
+            f"{source} cannot hold a function. Name it with hestonrv.register_estimator, and list the name."
+        )
     if hasattr(value, "items"):
         return {str(key): from_python(item, source, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple | range):

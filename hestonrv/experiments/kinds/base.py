@@ -45,6 +45,7 @@ class Experiment(ABC):
     kind: ClassVar[str]
     keys: ClassVar[tuple[str, ...]]  # besides the shared ones
     shared_keys: ClassVar[tuple[str, ...]] = ("kind", "title", "model", "rho", "scheme", "dt")
+    homes: ClassVar[dict[str, str]] = {}  # where the keys belong that are easily put one level too high
 
     def __init__(self, name: str, models: ModelGrid, section: Field, stored: bool = False) -> None:
         self.name, self.stored, self._models, self._section = name, stored, models, section

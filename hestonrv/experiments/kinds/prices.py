@@ -25,6 +25,7 @@ DAYS_A_YEAR = 252
 MOST_PRICES = 30_000_000
 _MOST_DAYS = 100 * DAYS_A_YEAR
 _LARGEST_LOG_PRICE = 700  # a double overflows at e^709.8
+_FIRST_YEAR, _LAST_YEAR = 1970, 2100  # time zones are reliable from the one; nanoseconds end in 2262
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ class Prices(Experiment):
         self.days, self.returns = section["days"].count(_MOST_DAYS), section.get("J", "78").count()
         self.price = section.get("price", "100").positive()
         if tick := self.model.noise.tick if self.model.noise else 0:
-            self.price = tick * max(1, round(self.price / tick))
+            if tick > self.price:
+                raise section.error(f"the tick, {tick:g}, is above the first price, {self.price:g}")
+            self.price = tick * round(self.price / tick)
         self.opens, self.seconds = _session(section.get("session", "09:30-16:00"))
         self.zone, self.start = (
             _zone(section.get("timezone", "America/New_York")),
@@ -120,6 +123,6 @@ def _date(field: Field) -> datetime.date:
         date = datetime.date.fromisoformat(text)
     except ValueError:
         raise field.error(f"write the date as 2005-01-03, not {text!r}") from None
-    if not 1970 <= date.year <= 2100:
-        raise field.error(f"must lie between the years 1970 and 2100, not {text}")
+    if not _FIRST_YEAR <= date.year <= _LAST_YEAR:
+        raise field.error(f"must lie between the years {_FIRST_YEAR} and {_LAST_YEAR}, not {text}")
     return date

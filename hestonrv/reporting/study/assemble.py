@@ -46,6 +46,10 @@ class Report:
     def __str__(self) -> str:
         return f"{self.summary}\n\nReport: {self.path}".lstrip()
 
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        """IPython and Jupyter show this for the last value of a cell."""
+        printer.text(str(self))
+
 
 def report(run: ConfigSource, *, workers: int | None = None) -> Report:
     """Write the tables, figures and report.html of a run. Simulates nothing.

@@ -13,6 +13,7 @@ from hestonrv.reporting.page import Table
 GREEK = {"kappa": "κ", "theta": "θ", "gamma": "γ", "rho": "ρ", "mu": "μ", "eps": "ε"}
 
 _MOST_ROWS_SHOWN = 1000
+_TOO_LONG_TO_WRITE_OUT = 1e9  # one wild estimate would widen a whole column
 _LONGEST_WORD_IN_A_FILE_NAME = 40
 
 
@@ -27,6 +28,8 @@ def with_error(value: float, error: float, sign: str = "±") -> str:
     """Both to the second significant digit of the error."""
     if not (math.isfinite(value) and 0 < error < math.inf):
         return number(value)
+    if max(abs(value), error) >= _TOO_LONG_TO_WRITE_OUT:
+        return f"{value:.2e} {sign} {error:.1e}"
     decimals = max(0, 1 - math.floor(math.log10(error)))
     return f"{value:.{decimals}f} {sign} {error:.{decimals}f}"
 

@@ -16,6 +16,7 @@ from hestonrv.reporting.study.section import Section
 from hestonrv.reporting.style import GREY, new_figure
 
 _BEST_RATE_IN_NOISE = -0.25  # of any measure, in J (Gloter and Jacod, 2001)
+_GUIDE = {"linestyle": ":", "linewidth": 0.9}  # joins the marks of a curve that has no exact line
 
 
 def present(section: Section, experiment: LqError, tables: dict[str, list[Row]]) -> None:
@@ -30,7 +31,7 @@ def present(section: Section, experiment: LqError, tables: dict[str, list[Row]])
             section.add_figure(
                 _figure(own, arrangement, experiment, tables.get("rates", [])),
                 f"errors_{stem}{suffix}",
-                f"{caption} Marks are simulated, lines exact. {loglog.BARS}",
+                f"{caption} Marks are simulated, solid lines exact. {loglog.BARS}",
             )
         (section.details if section.tables else section.tables).extend(
             [lq_error_tables.errors(rows, experiment), lq_error_tables.side_by_side(rows, experiment)]
@@ -54,6 +55,8 @@ def _figure(rows: list[Row], arrangement: Arrangement, experiment: LqError, rate
             label = arrangement.curve_label(first) or _only_label(first, arrangement)
             loglog.draw_exact(axes, curve, "exact", color=look["color"], linewidth=0.9)
             loglog.draw_points(axes, curve, "pooled", "se", linestyle="", label=label, **look)
+            if not (arrangement.is_named or any(row["exact"] > 0 for row in curve)):
+                loglog.draw_exact(axes, curve, "pooled", color=look["color"], **_GUIDE)
             if arrangement.x == "J":
                 labels = {column: first[column] for column in ("rho", "eps", "q", *experiment.columns)}
                 _mark_best(axes, where(rates, **labels), look["color"])

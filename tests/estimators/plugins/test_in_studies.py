@@ -1,5 +1,6 @@
 """A user's estimator, from its registration to a study's tables."""
 
+import itertools
 import math
 import os
 import pickle
@@ -78,6 +79,21 @@ def test_it_may_wrap_one_of_ours(tmp_path):
     assert (theirs["rmse"], theirs["coverage"]) == pytest.approx((ours["rmse"], ours["coverage"]))
 
 
+def test_a_search_that_diverges_spoils_no_report(tmp_path):
+    answers = itertools.cycle([1e300, 1e40])
+    register_estimator("mine")(lambda y, returns, sampling: {"kappa": next(answers)})
+    study = fits(estimators=["mine", "paper"], figures=["estimates"])
+    with pytest.warns(hestonrv.HestonWarning, match="mine gave no estimate on some paths, up to 5 of 10"):
+        report = hestonrv.run(study, tmp_path, workers=1, progress=False)
+    assert report.results.tables["x"]["errors"][0]["rmse"] == pytest.approx(1e40)
+    assert max(map(len, str(report).split("Report:")[0].split())) < 20
+
+
+def test_a_function_in_a_config_is_told_to_register():
+    with pytest.raises(HestonError, match=r"cannot hold a function.*register_estimator"):
+        hestonrv.load_config(fits(estimators=[lambda y, returns, sampling: {}]))
+
+
 def test_an_exception_is_a_counted_failure_with_its_message(tmp_path):
     high = []
 
@@ -102,6 +118,7 @@ def test_an_exception_is_a_counted_failure_with_its_message(tmp_path):
         ({"kappa": "5"}, "not str"),
         ({"kappa": np.ones(3)}, "not ndarray"),
         ({"kappa": math.inf}, "no finite value of kappa"),
+        ({"kappa": -(10**400)}, "no finite value of kappa"),
         ({"kappa": Estimate(1, 1, 2)}, "(low, high)"),
         ({"kappa": Estimate(1, 1, (2, 0))}, "the other way"),
     ],

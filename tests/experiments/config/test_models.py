@@ -42,6 +42,24 @@ def test_overrides_reach_into_components():
     assert models(norms(model={"noise": NOISE}), {"model.noise.tick": 1})[0].noise.tick == 1
 
 
+def test_a_model_of_the_library_serves_whole():
+    model = Heston(2, 0.1, 0.3, v0=0.2, jumps=JUMPS, second=SECOND)
+    assert models(norms() | {"model": model}) == (model,)
+    assert models(norms({"noise": NOISE}, model=model)) == (model,)
+    assert models(norms(), {"model.jumps": model.jumps}) == (Heston(**STOCK, jumps=JUMPS),)
+
+
+@pytest.mark.parametrize("key", ["N", "T", "delta"])
+def test_a_regime_s_key_is_sent_there(key):
+    with pytest.raises(ConfigError, match="it belongs in a regime"):
+        load_config(fits(**{key: 10}))
+
+
+def test_a_price_below_its_tick_is_refused():
+    with pytest.raises(ConfigError, match="the tick, 5, is above the first price, 1"):
+        load_config(config({"noise": {"tick": 5}}, kind="prices", days=1, price=1))
+
+
 def test_a_span_is_rounded_to_windows():
     regimes = {"a": {"T": [2, 10], "delta": "2*eps"}, "b": {"N": 100}}
     jobs = plan(fits(regimes=regimes, J=1))
@@ -50,6 +68,19 @@ def test_a_span_is_rounded_to_windows():
         (1260, 10, "T = 10"),
         (100, pytest.approx(100 / 252), "N = 100"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("mine.py", "import hestonrv", "and then --plugin"),
+        ("pasted.yaml", "title: a\nseed:\xa01\nmodel: {}", "Line 2 has a no-break space"),
+    ],
+)
+def test_a_file_that_is_no_config_says_why(tmp_path, name, text, message):
+    (tmp_path / name).write_text(text, "utf-8")
+    with pytest.raises(ConfigError, match=message):
+        load_config(tmp_path / name)
 
 
 def test_a_file_name_in_latin_1_is_a_title(tmp_path):

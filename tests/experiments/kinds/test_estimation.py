@@ -121,6 +121,15 @@ def test_another_model_s_likelihood_bounds_nothing(tmp_path):
     assert "no Cramér-Rao bound" in warned(tables(study, tmp_path))
 
 
+def test_jumps_at_the_rate_zero_leave_the_bound(tmp_path):
+    keys = {"estimators": "mle", "bound": True, "paths": 1, "regimes": {"days": {"T": 2}}}
+    plain, idle = (
+        [row["bound"] for row in tables(fits(model, **keys), tmp_path / name)["errors"]]
+        for name, model in (("plain", {}), ("idle", {"jumps": JUMPS | {"rate": 0}}))
+    )
+    assert min(plain) > 0 and idle == plain
+
+
 def test_mle_fits_each_model_from_closes(tmp_path):
     model = {"jumps": {"rate": 10, "mean": -0.08, "sd": 0.02}}
     study = fits(model, J=1, estimators=["qmle", "mle"], fit=["heston", "bates"], paths=2)

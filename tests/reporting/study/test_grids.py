@@ -1,6 +1,7 @@
 """Reports of grids with listed parameters, measures and lengths."""
 
 import itertools
+from types import SimpleNamespace
 
 import pytest
 from grids import NOISE, SECOND, fits, norms
@@ -44,6 +45,9 @@ def test_norms_of_several_measures_are_one_table(tmp_path):
     shown = [float(line[name].split()[0]) for line in wide for name in ("rv", "kernel")]
     assert shown == pytest.approx([row["pooled"] for row in long], rel=0.02)
     assert "exact best J" in str(report) and "noise with sd = 0 or 0.0005" in report.path.read_text("utf-8")
+    shown_in_a_notebook = []
+    report._repr_pretty_(SimpleNamespace(text=shown_in_a_notebook.append), False)
+    assert shown_in_a_notebook == [str(report)]
     assert r"noise\_sd 0.0005" in (tmp_path / "x" / "table_rho_-0.5.tex").read_text()
 
 

@@ -12,7 +12,7 @@ from hestonrv.experiments.kinds.estimation import notices
 from hestonrv.experiments.kinds.estimation.entrants import read_bound, read_entrants, read_fewer_paths
 from hestonrv.experiments.kinds.estimation.outcomes import Outcome
 from hestonrv.experiments.kinds.estimation.recipe import Entrant, Estimates
-from hestonrv.experiments.kinds.estimation.regimes import Regime, lag_in_windows, read_regimes
+from hestonrv.experiments.kinds.estimation.regimes import REGIME_KEYS, Regime, lag_in_windows, read_regimes
 from hestonrv.experiments.kinds.estimation.scores import mean
 from hestonrv.experiments.kinds.estimation.yardsticks import knows_bound
 from hestonrv.experiments.kinds.published import Published
@@ -57,6 +57,7 @@ class Estimation(Experiment):
         "figures",
         "published",
     )
+    homes = dict.fromkeys(REGIME_KEYS, "in a regime, as in `regimes: {days: {T: 10, delta: eps}}`")
 
     def read(self, section: Field) -> Iterator[Job]:
         self.entrants = dict(read_entrants(section, self.stored))

@@ -10,14 +10,16 @@ from hestonrv.experiments.rows import Row, distinct, grouped
 
 def failed_paths(errors: list[Row], failures: list[Row], cell: Sequence[str]) -> Iterator[str]:
     """Which estimators gave no estimate on some paths, and why."""
-    for (estimator,), rows in grouped((row for row in errors if row["failed"]), "estimator").items():
+    failed = [row for row in errors if row["failed"]]
+    for entrant in dict.fromkeys(map(Entrant.of, failed)):
+        rows = [row for row in failed if Entrant.of(row) == entrant]
         worst = max(rows, key=lambda row: row["failed"] / row["paths"])
         text = (
-            f"{estimator} gave no estimate on some paths, up to {worst['failed']} of {worst['paths']} "
+            f"{entrant} gave no estimate on some paths, up to {worst['failed']} of {worst['paths']} "
             f"({worst['quantity']}, {cell_text(worst, cell)}). The column `failed` of errors.csv counts "
             "them, and the other columns leave them out."
         )
-        if reasons := [row for row in failures if row["estimator"] == estimator]:
+        if reasons := [row for row in failures if Entrant.of(row) == entrant]:
             commonest = max(reasons, key=lambda row: row["failed"])["message"]
             text += f" failures.csv has the reasons, such as: {commonest}"
         yield text

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from hestonrv.estimators import ESTIMATORS, Estimator, Recorder, Request
 from hestonrv.estimators.plugins import Plugin, forgive_own_changes
 from hestonrv.experiments.jobs import Recipe, Records, as_records
+from hestonrv.experiments.kinds.estimation.yardsticks import effective
 from hestonrv.experiments.rows import Row
 from hestonrv.model import Sampling
 from hestonrv.simulation import Case, Segment, effective_J
@@ -46,7 +47,7 @@ class Estimates(Recipe):
             paths,
             J=effective_J(case),
             estimators={entrant.name: entrant.estimator for entrant, _ in self.entries},
-            truth=case.model if self.bound else None,
+            truth=effective(case.model) if self.bound else None,
         )
         return _Recording(recorder, [entrant.plugin for entrant, _ in self.entries if entrant.plugin])
 

@@ -9,7 +9,7 @@ from hestonrv.experiments.config.fields import LARGEST_COUNT, Field
 from hestonrv.model import Sampling
 
 _LENGTHS = ("N", "T")  # a path's length, in windows or in time
-_REGIME_KEYS = (*_LENGTHS, "delta")
+REGIME_KEYS = (*_LENGTHS, "delta")
 
 
 class Regime(NamedTuple):
@@ -50,12 +50,10 @@ class Regime(NamedTuple):
 def read_regimes(regimes: Field) -> Iterator[Regime]:
     """Each length of each regime."""
     entries = regimes.entries()
-    if not entries or any(
-        key in entries and not isinstance(entries[key].value, dict) for key in _REGIME_KEYS
-    ):
+    if not entries or any(key in entries and not isinstance(entries[key].value, dict) for key in REGIME_KEYS):
         raise regimes.error("name each regime, as in `optimal: {N: 50*eps^-1.5, delta: eps^0.5}`")
     for name, section in entries.items():
-        section.allow(_REGIME_KEYS)
+        section.allow(REGIME_KEYS)
         given = [key for key in _LENGTHS if key in section]
         if len(given) != 1:
             problem = (

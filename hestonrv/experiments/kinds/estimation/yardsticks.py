@@ -25,7 +25,7 @@ _ABSENT = {"jump_rate": 0.0, "noise_sd": 0.0, "noise_tick": 0.0, "theta2": 0.0}
 
 def truths(model: Heston, quantities: Collection[str], lags: Floats) -> Row:
     """Those that exist. The sum of two factors has a mean, but no one kappa, gamma or rho."""
-    values = _ABSENT | _effective_values(model)
+    values = _ABSENT | effective(model).values()
     if model.second and not any(each.name in quantities for each in Factor.parameters):
         values = {name: value for name, value in values.items() if name not in Factor.parameters_by_key()}
         values["theta"] = model.mean_variance
@@ -36,10 +36,10 @@ def truths(model: Heston, quantities: Collection[str], lags: Floats) -> Row:
     return values | {"mean": model.mean_variance} | covariances
 
 
-def _effective_values(model: Heston) -> dict[str, float]:
-    """The model's values, less the components that do nothing, such as jumps at the rate 0."""
+def effective(model: Heston) -> Heston:
+    """The model without the components that do nothing, such as jumps at the rate 0."""
     idle: dict[str, Any] = {key: None for key in model.components if not getattr(model, key)}
-    return replace(model, **idle).values()
+    return replace(model, **idle)
 
 
 def predictions(case: Case, estimator: Estimator, lag: int | None) -> tuple[dict[str, float], float]:
@@ -66,7 +66,7 @@ def has_information(estimator: Estimator) -> bool:
 
 def knows_bound(estimator: Estimator, case: Case) -> bool:
     """The likelihood of another model than the simulated one bounds nothing."""
-    fits_the_model = _effective_values(case.model).keys() == {*estimator.quantities}
+    fits_the_model = effective(case.model).values().keys() == {*estimator.quantities}
     return has_information(estimator) and fits_the_model and MEASURES[case.sampling.measure].sum_of_squares
 
 
