@@ -129,6 +129,5 @@ def _number(name: str, value: Any) -> float:
         value = value.item()
     if value is not None and (isinstance(value, bool) or not isinstance(value, Real)):
         raise EstimationError(f"{name} must be a number or an Estimate, not {type(value).__name__}")
-    if value is None:
-        return math.nan
-    return math.inf * (1 if value > 0 else -1) if abs(value) > _AS_GOOD_AS_INFINITE else float(value)
+    number = math.nan if value is None else float(value)
+    return math.copysign(math.inf, number) if abs(number) > _AS_GOOD_AS_INFINITE else number

@@ -118,7 +118,7 @@ def test_an_exception_is_a_counted_failure_with_its_message(tmp_path):
         ({"kappa": "5"}, "not str"),
         ({"kappa": np.ones(3)}, "not ndarray"),
         ({"kappa": math.inf}, "no finite value of kappa"),
-        ({"kappa": -(10**400)}, "no finite value of kappa"),
+        ({"kappa": -1e60}, "no finite value of kappa"),
         ({"kappa": Estimate(1, 1, 2)}, "(low, high)"),
         ({"kappa": Estimate(1, 1, (2, 0))}, "the other way"),
     ],

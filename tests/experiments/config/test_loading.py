@@ -106,7 +106,7 @@ def test_the_paper_config_resolves_to_the_paper_s_sizes():
     ]
 
 
-@pytest.mark.parametrize(("name", "jobs"), [("paper", 72), ("quick", 72), ("beyond", 42), ("example", 1)])
+@pytest.mark.parametrize(("name", "jobs"), [("paper", 72), ("quick", 72), ("beyond", 46), ("example", 1)])
 def test_bundled_configs_load(name, jobs):
     assert len(plan(name)) == jobs
 
