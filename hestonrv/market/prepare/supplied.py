@@ -17,6 +17,7 @@ from hestonrv.market.prepare.windows import too_little
 from hestonrv.market.settings import Settings
 from hestonrv.market.time.calendar import find_calendar
 from hestonrv.market.time.dates import find_date_fault, true_days
+from hestonrv.measures import MEASURES
 from hestonrv.reading import PriceSeries
 
 _NEGATIVE_ODDS = 0.25  # for each positive value; a realized kernel is negative on a few days in a thousand
@@ -91,7 +92,7 @@ def ready_series(
 
 
 def _check_options(options: Options) -> None:
-    if options.measure != "rv" or (options.window_length or DAY) != DAY:
+    if not MEASURES[options.measure].sum_of_squares or (options.window_length or DAY) != DAY:
         raise DataError(
             "--measure and --window shape variances computed from prices. Leave them out with --realized."
         )
