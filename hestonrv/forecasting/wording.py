@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 from hestonrv.forecasting.backtest import Backtest
-from hestonrv.forecasting.baselines import YARDSTICK
+from hestonrv.forecasting.baselines import BASELINES, YARDSTICK
 from hestonrv.forecasting.outlook import Band, Forecasted
 from hestonrv.market.summary import WIDTH, printable, reading_text
 
@@ -102,7 +102,7 @@ def score_cells(backtest: Backtest) -> TextLines:
 
 
 def verdict(backtest: Backtest, model: str) -> str:
-    """Who won at each horizon: the model, or the best of the baselines there."""
+    """Who won at each horizon: the model, or the best of the baselines there. And if another did better."""
     wins, clear = [], []
     losses: dict[str, list[str]] = {}
     for horizon in backtest.horizons:
@@ -115,10 +115,17 @@ def verdict(backtest: Backtest, model: str) -> str:
         clear += [str(horizon)] * (p_value < _TEST_LEVEL)
     parts = [f"beat every baseline {_listed(wins)}"] if wins else []
     parts += [f"lost to {rival} {_listed(where)}" for rival, where in losses.items()]
-    where = f"horizon{'s' * (len(clear) > 1)} {_listed(clear)}" if clear else "no horizon"
+    chance = "no margin is significant"
+    if clear:
+        chance = f"the margin at horizon{'s' * (len(clear) > 1)} {_listed(clear)} is significant"
+    better = [
+        f" The {other} model did better than {model} at every horizon."
+        for other in backtest.forecasts.keys() - BASELINES
+        if all(backtest.compare(other, model, horizon).ratio < 1 for horizon in backtest.horizons)
+    ]
     return (
-        f"The {model} model {', and '.join(parts)}. Against the best baseline, the margin is significant at "
-        f"the {_TEST_LEVEL:.0%} level at {where}."
+        f"The {model} model {', and '.join(parts)}. Against the best baseline, {chance} at the "
+        f"{_TEST_LEVEL:.0%} level.{''.join(better)}"
     )
 
 

@@ -164,7 +164,10 @@ def test_the_verdict_owns_up_to_a_loss():
     said = verdict(Backtest(1, 1, (1, 5), np.arange(900), outcomes, forecasts, {}), "heston")
     assert "beat every baseline at horizon 1 " in said
     assert "lost to har at horizon 5 " in said
-    assert "significant at the 5% level at horizons 1 and 5" in said
+    assert said.endswith("at horizons 1 and 5 is significant at the 5% level.")
+    forecasts["two-factor"] = forecasts["heston"] * [[1.2], [1.2]]
+    said = verdict(Backtest(1, 1, (1, 5), np.arange(900), outcomes, forecasts, {}), "two-factor")
+    assert said.endswith("The heston model did better than two-factor at every horizon.")
 
 
 def test_a_short_series_gets_what_it_can_support_and_is_told_so():

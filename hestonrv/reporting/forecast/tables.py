@@ -43,11 +43,11 @@ def forecast_brief(result: ForecastResult) -> dict[str, str]:
         cell = f"{outlook.volatility:.1%}"
         if outlook.band_90 and not result.backtest:
             cell += " ({:.0%} to {:.0%})".format(*(end**0.5 for end in outlook.band_90))
-        cells[f"volatility {horizon}"] = cell
+        cells[f"volatility {horizon}{'' if result.backtest else ' (90%)'}"] = cell
     if backtest := result.backtest:
         cells["first"] = f"{backtest.first:,}"
         for horizon in backtest.horizons:
-            cells[f"/log-har {horizon}"] = f"{backtest.score(result.model, horizon).ratio:.3f}"
+            cells[f"QLIKE ratio {horizon}"] = f"{backtest.score(result.model, horizon).ratio:.3f}"
     return cells
 
 
