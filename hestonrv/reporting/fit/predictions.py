@@ -43,7 +43,7 @@ def _histogram(axes: Axes, found: Calibration) -> None:
         color=COLOURS[0],
         linewidth=1.2,
     )
-    axes.set(xlabel="transform", ylabel="density", xlim=(0, 1), ylim=(0, None))
+    axes.set(xlabel="transform", ylabel="density", xlim=(0, 1), ylim=(0, 1.1 * axes.get_ylim()[1]))
 
 
 def _correlations(axes: Axes, found: Calibration) -> None:
