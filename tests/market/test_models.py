@@ -193,3 +193,14 @@ def test_a_long_run_level_far_from_the_samples_is_doubted(ready):
         False,
         True,
     ]
+
+
+def test_a_variance_without_memory_is_named_as_heavy_tails():
+    dates = np.busday_offset("2015-01-05", np.arange(900))
+    returns = 0.01 * np.random.default_rng(1).standard_t(4, 900)
+    warnings = quiet_fit((dates, 100 * np.exp(returns.cumsum())), estimator="mle").warnings
+    assert any("heavy tails" in str(each) and "--model bates" in str(each) for each in warnings)
+    assert not any(
+        "heavy tails" in str(each)
+        for each in quiet_fit(market(900, steps=1).closes(), estimator="mle").warnings
+    )

@@ -27,7 +27,7 @@ from hestonrv.model import Heston, Jumps
 # A jump is rare and large. Many small ones of one sign would only stand in for the skew of ordinary returns.
 _MOST_A_WINDOW = 0.2
 _SPREADS = (0.5, 100.0)  # in a window's usual returns
-_FEWEST_JUMPS = 5  # from which to tell a mean and a spread
+_FEWEST_TO_SIZE = 5  # from which to tell a mean and a spread
 _ALWAYS = 0.999  # a chance that leaves the derivatives room below 1
 _SUSPECTS = 0.01  # the share of the returns, those least well predicted, from which the search starts
 
@@ -88,7 +88,7 @@ def _few_jumps(estimates: ParameterEstimates) -> list[ConvergenceWarning]:
         f"The jumps' mean and spread rest on {seen} clear jump(s). So few leave the likelihood flat, with "
         "several maxima, and the intervals of both are not to be trusted. Use a longer history."
     )
-    return [ConvergenceWarning(text)] * (seen < _FEWEST_JUMPS)
+    return [ConvergenceWarning(text)] * (seen < _FEWEST_TO_SIZE)
 
 
 def _suspected_jumps(readings: Readings, plain: ParameterEstimates) -> dict[str, float]:

@@ -16,6 +16,8 @@ _MOST_GRIDS = 12  # each allows gamma to halve or double
 _MOST_HESSIANS = 4
 _FINER, _MOST_REFINEMENTS = 1.4, 2
 _CLOSE = 0.5  # an expected gain, from a standard error away
+# The likelihood of a short series is far from quadratic, and its passes are cheap.
+_SHORT, _VERY_CLOSE = 500, 0.005
 _NEAR = 0.5  # standard errors: a last Newton step so short is taken on trust
 
 
@@ -68,15 +70,16 @@ class GridSearch:
 
     def approach(self) -> Slopes:
         """Climb, and change the grid whenever the parameters have outgrown it."""
+        close = _CLOSE if self._readings.present.sum() > _SHORT else _VERY_CLOSE
         for _ in range(_MOST_GRIDS):
             self._cells = self._wanted(self._point)
             surface = self.surface(self._cells)
             start = _finite(surface.slopes(self._point))
-            top = surface.climb(start, lambda point: self._cells.serves_as(self._wanted(point)), _CLOSE)
+            top = surface.climb(start, lambda point: self._cells.serves_as(self._wanted(point)), close)
             self._point = top.point
             if self._cells.serves_as(self._wanted(top.point)):
                 break
-        if top.gradient @ (step := surface.step(top)) / 2 < _CLOSE:  # the Hessian's pass will check this step
+        if top.gradient @ (step := surface.step(top)) / 2 < close:  # the Hessian's pass will check this step
             self._point = surface.within_bounds(top.point + step)
         return top
 
@@ -93,7 +96,7 @@ class GridSearch:
             shift = _length(surface.step(check) - surface.step(top), top)
             if shift < _NEAR:
                 break
-        doubts, remaining = [], _length(surface.step(top), top)
+        doubts, remaining = [], _distance(surface, top)
         if not remaining < _NEAR:
             doubts.append(
                 f"The search did not converge: it stopped about {remaining:.1f} standard errors short of a "
@@ -111,10 +114,11 @@ class GridSearch:
     def _settle(self, surface: Surface) -> Slopes:
         top = _finite(surface.curvatures(self._point))
         for _ in range(_MOST_HESSIANS - 1):
-            if _length(surface.step(top), top) < _NEAR:
+            if _distance(surface, top) < _NEAR:
                 break
             sizes, axes = np.linalg.eigh(top.curvature)
-            self._point = surface.climb(top._replace(curvature=axes * np.abs(sizes) @ axes.T)).point
+            upwards = top._replace(curvature=axes * np.abs(sizes) @ axes.T)
+            self._point = surface.climb(upwards, settled=_VERY_CLOSE).point
             top = _finite(surface.curvatures(self._point))
         return top
 
@@ -129,6 +133,13 @@ def _finite(slopes: Slopes) -> Slopes:
     if not (np.isfinite(slopes.scores).all() and np.isfinite(slopes.curvature).all()):
         raise EstimationError("its likelihood overflows. Check the units of eps, y and the returns")
     return slopes
+
+
+def _distance(surface: Surface, top: Slopes) -> float:
+    """To the maximum, in standard errors. At a saddle, a unit step up its rise is the least."""
+    free = ~surface.pressed(top)
+    rise = -np.linalg.eigvalsh(top.curvature[np.ix_(free, free)]).min(initial=0)
+    return float(np.sqrt(max(top.gradient @ surface.step(top), rise)))
 
 
 def _length(step: Floats, top: Slopes) -> float:

@@ -25,7 +25,8 @@ DAYS_A_YEAR = 252
 MOST_PRICES = 30_000_000
 _MOST_DAYS = 100 * DAYS_A_YEAR
 _LARGEST_LOG_PRICE = 700  # a double overflows at e^709.8
-_FIRST_YEAR, _LAST_YEAR = 1970, 2100  # time zones are reliable from the one; nanoseconds end in 2262
+# Time zones are reliable from the one; nanoseconds end in 2262.
+_FIRST_START_YEAR, _LAST_START_YEAR = 1970, 2100
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,8 @@ def _date(field: Field) -> datetime.date:
         date = datetime.date.fromisoformat(text)
     except ValueError:
         raise field.error(f"write the date as 2005-01-03, not {text!r}") from None
-    if not _FIRST_YEAR <= date.year <= _LAST_YEAR:
-        raise field.error(f"must lie between the years {_FIRST_YEAR} and {_LAST_YEAR}, not {text}")
+    if not _FIRST_START_YEAR <= date.year <= _LAST_START_YEAR:
+        raise field.error(
+            f"must lie between the years {_FIRST_START_YEAR} and {_LAST_START_YEAR}, not {text}"
+        )
     return date

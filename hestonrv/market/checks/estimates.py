@@ -28,6 +28,7 @@ _ASSUMED_J = 26  # for a ready series: a stock's day at fifteen minutes, as coar
 _MONTH = 21  # trading days
 _SIGNIFICANT = 3.0  # standard errors: one clean sample in 700 goes beyond
 _LEVEL_RATIO = 1.5  # of the long-run variance to the mean of Y, or back: real indices have up to 1.2
+_SHORTEST_MEMORY = 2  # windows in a half-life: stock indices have 20 or more
 _WEEKDAY_RATIO = 1.5  # of the busiest day to the quietest: stock indices have about 1.2, and Bitcoin 4
 _FEWEST_HALF_LIVES = 15  # kappa's bias, near 4 / years, is then two fifths of it
 _FEWEST_YEARS = 0.9  # a year, less holidays and a late start
@@ -46,6 +47,7 @@ def fit_warnings(fit: Fitted) -> list[HestonWarning]:
         *fit.doubts,
         _unwarranted(fit),
         _level(fit),
+        _no_memory(fit),
         _lags(fit),
         _weekly_pattern(fit),
         _short_sample(fit),
@@ -80,6 +82,18 @@ def _level(fit: Fitted) -> HestonWarning | None:
         f"The model's long-run variance is {level:.3g}, but the sample's average is {seen:.3g}. A likelihood "
         "gives little weight to an episode that the model can hardly make. For the average itself, use "
         "--estimator qmle without --model."
+    )
+
+
+def _no_memory(fit: Fitted) -> HestonWarning | None:
+    """From single returns, a V that forgets at once is just a way to make heavy tails."""
+    series, half_life = fit.realized, fit.factors[-1].half_life_days
+    if series.J != 1 or half_life > _SHORTEST_MEMORY * series.days:
+        return None
+    return exceptions.MisfitWarning(
+        f"V forgets within {half_life:.2g} trading days, so it stands in for heavy tails, such as the "
+        "jumps of earnings days, and kappa and gamma describe no lasting variance."
+        + (" --model bates allows for jumps." if fit.jumps is None else "")
     )
 
 
