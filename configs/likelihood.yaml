@@ -1,4 +1,4 @@
-# The exact likelihood beside the quasi-likelihood and the Cramér-Rao bound. Takes about ten minutes on two cores.
+# The exact likelihood beside the quasi-likelihood and the Cramér-Rao bound. Takes 14 minutes on two cores.
 
 title: The exact likelihood
 seed: 1
