@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hestonrv.experiments.execution.cores import worker_count
+from hestonrv._cores import worker_count
 from hestonrv.reporting.renderers import Renderers
 
 if TYPE_CHECKING:

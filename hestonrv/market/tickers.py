@@ -1,14 +1,13 @@
 """The same work on every ticker of a table, which is read once."""
 
-import os
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
+from hestonrv._cores import worker_count
 from hestonrv._progress import progress_bar
-from hestonrv._validation import count
 from hestonrv.errors import DataError, EstimationError, HestonError, HestonWarning
 from hestonrv.market.fit_options import FitOptions
 from hestonrv.market.fitting import Answer, Work, fit_prices, preview_prices
@@ -105,7 +104,7 @@ def each_ticker(
     tickers: Mapping[str, PriceSeries | DataError], work: Work[TabularT], workers: int | None, progress: bool
 ) -> Tickers[TabularT]:
     """Do the work on threads, which the compiled filters leave free to use every core."""
-    pool = ThreadPoolExecutor(os.cpu_count() if workers is None else count("workers", workers))
+    pool = ThreadPoolExecutor(worker_count(workers))
     try:
         futures = {ticker: pool.submit(_attempt, prices, work) for ticker, prices in tickers.items()}
         with progress_bar(f"{len(futures):,} tickers", len(futures), progress) as bar:

@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from threading import Event
 from typing import Protocol
 
-from hestonrv.experiments.execution.cores import worker_count
+from hestonrv._cores import worker_count
 from hestonrv.experiments.jobs import Records, Task, perform
 from hestonrv.simulation.stopping import stop_signal
 

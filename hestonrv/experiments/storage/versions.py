@@ -11,6 +11,7 @@ import hestonrv
 _LIBRARIES = ("numpy", "scipy", "numba")
 # The exceptions are listed, so that a new file counts until someone decides that it need not.
 NO_PART_IN_SAMPLES = (
+    "_cores.py",
     "cli",
     "study.py",
     "reporting",

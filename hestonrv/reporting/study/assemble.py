@@ -7,9 +7,9 @@ from typing import Any
 
 import yaml
 
+from hestonrv._cores import worker_count
 from hestonrv.experiments.claims.verdict import STANDARD_ERRORS
 from hestonrv.experiments.config.loading import ConfigSource
-from hestonrv.experiments.execution.cores import worker_count
 from hestonrv.experiments.results import Results, find_run, write_tables
 from hestonrv.experiments.rows import Row
 from hestonrv.experiments.storage.store import Store, open_store
