@@ -6,7 +6,7 @@ from typing import Any
 from hestonrv.forecasting import wording
 from hestonrv.forecasting.backtest import Backtest
 from hestonrv.forecasting.outlook import Forecasted
-from hestonrv.market.result import warning_records
+from hestonrv.market.result import reading_record, warning_records
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -56,10 +56,7 @@ class ForecastResult(Forecasted):
             "backtest": self.backtest and self._backtest_record(self.backtest),
             "remarks": list(self.remarks),
             "sampling": {name: getattr(self.realized, name) for name in ("eps", "J", "days_per_year")},
-            "data": dict(self.data),
-            "guesses": [asdict(guess) for guess in self.guesses],
-            "counts": dict(self.counts),
-            "notes": list(self.notes),
+            **reading_record(self),
             "warnings": warning_records(self.warnings),
         }
 

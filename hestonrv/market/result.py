@@ -84,10 +84,7 @@ class FitResult(Fitted):
                     for name in ("scale", "scale_se", "session_variance", "whole_day_variance")
                 },
             },
-            "data": dict(self.data),
-            "guesses": [asdict(guess) for guess in self.guesses],
-            "counts": dict(self.counts),
-            "notes": list(self.notes),
+            **reading_record(self),
             "warnings": warning_records(self.warnings),
             **self._model_keys(),
         }
@@ -122,6 +119,16 @@ class FitResult(Fitted):
             "jump_dates": None if self.jumps is None else times[self.jumps].astype(str).tolist(),
             "unexplained_dates": times[self.variance.unexplained].astype(str).tolist() if predicts else None,
         }
+
+
+def reading_record(reading: Reading) -> dict[str, Any]:
+    """How a source was read, as JSON has it."""
+    return {
+        "data": dict(reading.data),
+        "guesses": [asdict(guess) for guess in reading.guesses],
+        "counts": dict(reading.counts),
+        "notes": list(reading.notes),
+    }
 
 
 def warning_records(warnings: Iterable[HestonWarning]) -> list[dict[str, str]]:
